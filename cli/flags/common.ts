@@ -1,0 +1,34 @@
+// Flags that mean the same in every command that has them.
+import { Option } from "@commander-js/extra-typings";
+import { choice, count, type Parser } from "./units.ts";
+
+/** A flag that takes one of `words`, in any letter case, and lists them in help and completions. */
+export function choiceOption<Usage extends string, const Word extends string>(
+  usage: Usage,
+  description: string,
+  words: readonly Word[],
+): Option<Usage, undefined, undefined, Word, false, undefined> {
+  const option = new Option(usage, description).argParser(choice(words));
+  option.argChoices = [...words];
+  return option;
+}
+
+type ProfileName = "freebsd" | "netbsd";
+
+export function profileOption(): Option<"--profile <kernel>", undefined, ProfileName, ProfileName> {
+  return choiceOption("--profile <kernel>", "whose buffers are modelled", ["freebsd", "netbsd"])
+    .default<ProfileName>("freebsd");
+}
+
+export const parseSeed: Parser<number> = count(0);
+
+/** A seed for a run that was given none. Print it, so that the run can be repeated. */
+export function freshSeed(): number {
+  return Math.floor(Math.random() * 1e9);
+}
+
+/** The closing part of a command's help. */
+export function examples(...commands: string[]): string {
+  const heading = commands.length === 1 ? "Example" : "Examples";
+  return `\n${heading}:\n${commands.map((command) => `  $ ${command}`).join("\n")}`;
+}

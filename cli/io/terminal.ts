@@ -1,0 +1,71 @@
+import { writeSync } from "node:fs";
+import process from "node:process";
+import { isatty } from "node:tty";
+import picocolors from "picocolors";
+import { InputError } from "../../lib/base/errors.ts";
+import { printable } from "../../lib/base/text.ts";
+
+export const STDOUT = 1;
+export const STDERR = 2;
+export type Stream = typeof STDOUT | typeof STDERR;
+export type Colors = ReturnType<typeof picocolors.createColors>;
+
+/** The reader of our output has gone, as after `| head`. The program ends quietly. */
+export class ClosedPipe extends Error {}
+
+/** The `code` of a system error, such as `ENOENT`. */
+export function errorCode(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error ? String(error.code) : undefined;
+}
+
+export function usesColor(stream: Stream): boolean {
+  return isatty(stream) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+}
+
+export function colorsFor(stream: Stream): Colors {
+  return picocolors.createColors(usesColor(stream));
+}
+
+/** Writes every byte, also to a pipe that takes a few at a time or was left non-blocking. */
+export function writeAll(descriptor: number, bytes: Uint8Array): void {
+  for (let written = 0; written < bytes.length;) {
+    try {
+      written += writeSync(descriptor, bytes, written, bytes.length - written);
+    } catch (error) {
+      if (errorCode(error) === "EPIPE") throw new ClosedPipe();
+      if (errorCode(error) !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+export function write(text: string, stream: Stream = STDOUT): void {
+  try {
+    writeAll(stream, new TextEncoder().encode(text));
+  } catch (error) {
+    // With standard error gone there is nowhere to complain, and the work can still finish.
+    if (stream === STDERR) return;
+    if (errorCode(error) !== "ENOSPC") throw error;
+    throw new InputError("Cannot write to standard output: the disk is full");
+  }
+}
+
+export function print(text: string, stream: Stream = STDOUT): void {
+  write(`${text}\n`, stream);
+}
+
+export function printJson(value: unknown, stream: Stream = STDOUT): void {
+  print(JSON.stringify(value), stream);
+}
+
+export function printWarning(message: string): void {
+  print(`${colorsFor(STDERR).yellow("warning:")} ${printableLines(message)}`, STDERR);
+}
+
+export function printError(message: string): void {
+  print(`${colorsFor(STDERR).red("error:")} ${printableLines(message)}`, STDERR);
+}
+
+function printableLines(message: string): string {
+  return message.split("\n").map(printable).join("\n");
+}

@@ -1,0 +1,39 @@
+import { Command, type CommandUnknownOpts } from "@commander-js/extra-typings";
+import { printError, STDERR, write } from "./io/terminal.ts";
+import { VERSION } from "./version.ts";
+
+type CommandModule = { command(): CommandUnknownOpts };
+
+/** A command's code loads only when it runs, so that each starts at once. */
+const COMMANDS: Record<string, () => Promise<CommandModule>> = {
+  replay: () => import("./commands/replay.ts"),
+  size: () => import("./commands/size.ts"),
+  info: () => import("./commands/info.ts"),
+  gen: () => import("./commands/gen.ts"),
+  dump: () => import("./commands/dump.ts"),
+  run: () => import("./commands/run.ts"),
+  fuzz: () => import("./commands/fuzz.ts"),
+};
+
+/** The program with the command that `word` names, or with all of them if it names none. */
+export async function loadProgram(word?: string): Promise<CommandUnknownOpts> {
+  const program = new Command("pktbuf")
+    .description("Replay traffic through an mbuf pool and a hub, draw chains, and fuzz buffer code")
+    .version(VERSION)
+    .enablePositionalOptions();
+  const loaders = word !== undefined && Object.hasOwn(COMMANDS, word)
+    ? [COMMANDS[word]]
+    : Object.values(COMMANDS);
+  for (const load of loaders) program.addCommand((await load()).command());
+  routeOutput(program);
+  return program;
+}
+
+function routeOutput(command: CommandUnknownOpts): void {
+  command.exitOverride().configureOutput({
+    writeOut: (text) => write(text),
+    writeErr: (text) => write(text, STDERR),
+    outputError: (text) => printError(text.replace(/^error: /, "").trimEnd()),
+  });
+  command.commands.forEach(routeOutput);
+}

@@ -1,0 +1,46 @@
+// Figures as people read them. Nothing here depends on the locale.
+
+/** `1234567` gives `1,234,567`. */
+export function formatCount(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** `plural(2, "copy", "copies")` gives `2 copies`. */
+export function plural(count: number, one: string, many: string = `${one}s`): string {
+  return `${formatCount(count)} ${count === 1 ? one : many}`;
+}
+
+export function formatBytes(bytes: number): string {
+  return scaled(bytes, 1024, ["B", "KiB", "MiB", "GiB", "TiB"]);
+}
+
+export function formatRate(bitsPerSecond: number): string {
+  return scaled(bitsPerSecond, 1000, ["bps", "kbps", "Mbps", "Gbps", "Tbps"]);
+}
+
+const LONG_UNITS = [["years", 31_557_600], ["days", 86_400], ["h", 3600], ["min", 60]] as const;
+
+export function formatDuration(nanoseconds: number): string {
+  const seconds = nanoseconds / 1e9;
+  for (const [unit, unitSeconds] of LONG_UNITS) {
+    if (seconds >= 2 * unitSeconds) return `${threeDigits(seconds / unitSeconds)} ${unit}`;
+  }
+  return scaled(nanoseconds, 1000, ["ns", "µs", "ms", "s"]);
+}
+
+/** A share as a percentage that reads 0% only for none and 100% only for all. */
+export function formatShare(share: number): string {
+  if (share > 0.999 && share < 1) return ">99.9%";
+  if (share > 0 && share < 1e-6) return "<0.0001%";
+  return `${Number((share * 100).toPrecision(share < 0.01 ? 2 : 3))}%`;
+}
+
+function scaled(value: number, step: number, units: readonly string[]): string {
+  let unit = 0;
+  for (; threeDigits(value) >= step && unit < units.length - 1; unit++) value /= step;
+  return `${threeDigits(value)} ${units[unit]}`;
+}
+
+function threeDigits(value: number): number {
+  return value >= 100 ? Math.round(value) : Number(value.toPrecision(3));
+}
