@@ -1,0 +1,34 @@
+/** What a stretch of a packet is. Small numbers, so that a walk over headers allocates nothing. */
+export const KIND = {
+  unknown: 0,
+  ethernet: 1,
+  vlan: 2,
+  llc: 3,
+  sll: 4,
+  sll2: 5,
+  loopback: 6,
+  ppp: 7,
+  pppoe: 8,
+  ciscoHdlc: 9,
+  mpls: 10,
+  radiotap: 11,
+  wifi: 12,
+  arp: 13,
+  ipv4: 14,
+  ipv6: 15,
+  hopByHop: 16,
+  routing: 17,
+  fragment: 18,
+  destinationOptions: 19,
+  authentication: 20,
+  tcp: 21,
+  udp: 22,
+  sctp: 23,
+  icmp: 24,
+  icmpv6: 25,
+} as const;
+
+export type Kind = typeof KIND[keyof typeof KIND];
+
+/** Told of each header that a walk passes. `at` counts as the walk's own offsets do. */
+export type HeaderVisitor = (kind: Kind, at: number, length: number) => void;
