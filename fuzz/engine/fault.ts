@@ -1,0 +1,40 @@
+// Turning what a target threw into a fault, and telling faults apart.
+import { inspect } from "node:util";
+import { InvariantError } from "../../lib/base/errors.ts";
+import type { Fault } from "./target.ts";
+
+const MESSAGE_LENGTH_MAX = 500;
+const FRAMES_MAX = 12;
+/** Frames of the runtime and of the engine, which say nothing about the fault. */
+const FOREIGN_FRAME =
+  /[ (](?:node:|ext:|native|internal:|unknown\)?$|<anonymous>\)?$)|[\\/]fuzz[\\/](?:engine|targets[\\/]module)[\\/](?!faulty)/;
+
+export function faultOf(thrown: unknown): Fault {
+  if (!(thrown instanceof Error)) {
+    const message = `It threw ${inspect(thrown, { breakLength: Infinity })}`;
+    return { kind: "exception", message: message.slice(0, MESSAGE_LENGTH_MAX) };
+  }
+  const frames = String(thrown.stack).split("\n")
+    .filter((line) => /^\s+at /.test(line) && !FOREIGN_FRAME.test(line))
+    .map((line) => line.trim());
+  const detail = [...new Set(frames)].slice(0, FRAMES_MAX).join("\n") || undefined;
+  const text = String(thrown.message).replace(/\s*\n\s*/g, " ").slice(0, MESSAGE_LENGTH_MAX);
+  if (thrown instanceof InvariantError) return { kind: "invariant", message: text, detail };
+  if (text.startsWith("Maximum call stack size exceeded")) {
+    return { kind: "stack-overflow", message: "The call stack overflowed", detail };
+  }
+  const message = `${thrown.name}: ${text}`;
+  if (/^RangeError: (?:Out of memory|Array buffer allocation failed)/.test(message)) {
+    return { kind: "memory", message, detail, identity: "" };
+  }
+  // Messages often quote the input, so the place that threw tells exceptions apart better.
+  const identity = frames.length > 0 ? `${thrown.name} ${frames[0]}` : undefined;
+  return { kind: "exception", message, detail, identity };
+}
+
+/** Equal for two faults that are the same bug, as far as can be told. */
+export function signature(fault: Fault): string {
+  const identity = fault.identity ??
+    fault.message.replace(/"[^"]*"|`[^`]*`|-?\b(?:0x)?[\da-f]*\d[\da-f,]*/gi, "#");
+  return `${fault.kind}: ${identity}`;
+}

@@ -1,0 +1,186 @@
+// Mutating and shrinking raw bytes.
+import type { Random } from "../../../lib/base/random.ts";
+import type { Chance, Comparison } from "../target.ts";
+import { cuts } from "./lists.ts";
+import { findAll, integerBytes, spellings } from "./spellings.ts";
+
+const WIDTHS = [1, 1, 2, 2, 4];
+const EDGE_VALUES = [0, 1, 16, 32, 64, 100, 127, 128, 255, 256, 512, 1024, 4096, 32767, 32768]
+  .concat(65535, 65536, 2 ** 31 - 1, 2 ** 31, -1, -2, -4);
+const PUNCTUATION = new TextEncoder().encode(" \t\r\n\"'\\/<>{}[]():;,.=&%#@-+*_0019aeAx");
+
+/** Mutations work here, so that each new input costs one allocation. */
+let scratch = new Uint8Array(4096);
+
+export function randomBytes(random: Random, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  for (let index = 0; index < length; index++) bytes[index] = random.uint32();
+  return bytes;
+}
+
+/** A copy of `bytes` after one or a few edits, at most `lengthMax` long. */
+export function mutateBytes(
+  bytes: Uint8Array,
+  chance: Chance,
+  other: Uint8Array,
+  lengthMax: number,
+): Uint8Array {
+  if (scratch.length < lengthMax) scratch = new Uint8Array(lengthMax);
+  let length = Math.min(bytes.length, lengthMax);
+  scratch.set(length < bytes.length ? bytes.subarray(0, length) : bytes);
+  do {
+    const roll = length === 0 ? 0 : chance.random.below(16);
+    if (roll < 3) length = grow(length, chance.random, lengthMax);
+    else if (roll < 5) length = cut(length, chance.random);
+    else if (roll < 7) length = spliceFrom(other, length, chance.random, lengthMax);
+    else if (roll < 9 && chance.comparisons.length > 0) length = plant(length, chance, lengthMax);
+    else overwrite(length, chance.random);
+  } while (chance.random.chance(0.55));
+  return scratch.slice(0, length);
+}
+
+/** Mostly a few, and now and then up to `most`. */
+function runLength(random: Random, most: number): number {
+  return Math.min(most, 1 + random.below(1 << random.below(random.chance(0.9) ? 5 : 13)));
+}
+
+function grow(length: number, random: Random, lengthMax: number): number {
+  const count = runLength(random, lengthMax - length);
+  const at = random.chance(0.3) ? length : random.between(0, length);
+  scratch.copyWithin(at + count, at, length);
+  const style = random.below(4);
+  if (style === 0) scratch.fill(random.pick([0, 255, random.below(256)]), at, at + count);
+  else if (style === 1 && at > 0) {
+    const period = runLength(random, at);
+    for (let index = at; index < at + count; index++) scratch[index] = scratch[index - period];
+  } else for (let index = at; index < at + count; index++) scratch[index] = anyByte(random);
+  return length + count;
+}
+
+function anyByte(random: Random): number {
+  const word = random.uint32();
+  return word & 0x300 ? word & 0xff : PUNCTUATION[(word >>> 10) % PUNCTUATION.length];
+}
+
+function cut(length: number, random: Random): number {
+  const at = random.below(length);
+  const count = random.chance(0.2) ? length - at : runLength(random, length - at);
+  scratch.copyWithin(at, at + count, length);
+  return length - count;
+}
+
+function spliceFrom(other: Uint8Array, length: number, random: Random, lengthMax: number): number {
+  const from = random.below(other.length);
+  const count = random.chance(0.3) ? other.length - from : runLength(random, other.length - from);
+  const at = random.chance(0.3) ? Math.min(from, length) : random.between(0, length);
+  return replace(
+    length,
+    at,
+    random.below(2) * count,
+    other.subarray(from, from + count),
+    lengthMax,
+  );
+}
+
+/** Writes one side of a comparison where the other stands, or else anywhere. */
+function plant(length: number, { random, comparisons }: Chance, lengthMax: number): number {
+  const choices = spellings(random.pick(comparisons));
+  if (choices.length === 0) return length;
+  const [seen, wanted] = random.pick(choices);
+  const places = random.chance(0.7) ? findAll(scratch.subarray(0, length), seen) : [];
+  if (places.length > 0) {
+    return replace(length, random.pick(places), seen.length, wanted, lengthMax);
+  }
+  const removed = random.below(2) * wanted.length;
+  return replace(length, random.between(0, length), removed, wanted, lengthMax);
+}
+
+function replace(
+  length: number,
+  at: number,
+  removed: number,
+  added: Uint8Array,
+  lengthMax: number,
+): number {
+  const end = Math.min(length, at + removed);
+  const newLength = length - (end - at) + added.length;
+  if (newLength > lengthMax) return length;
+  scratch.copyWithin(at + added.length, end, length);
+  scratch.set(added, at);
+  return newLength;
+}
+
+function overwrite(length: number, random: Random): void {
+  const at = random.below(length);
+  const roll = random.below(8);
+  if (roll < 2) scratch[at] ^= 1 << random.below(8);
+  else if (roll < 4) scratch[at] = anyByte(random);
+  else if (roll < 5) scratch[at] += random.between(-16, 16);
+  else if (roll < 6) {
+    const from = random.below(length);
+    scratch.copyWithin(at, from, from + runLength(random, length - Math.max(at, from)));
+  } else {
+    // Length fields mostly count what follows them, give or take a header.
+    const value = roll < 7 ? random.pick(EDGE_VALUES) : length - at + random.between(-8, 4);
+    const width = Math.min(random.pick(WIDTHS), length - at);
+    scratch.set(integerBytes(value, width, random.chance(0.5)), at);
+  }
+}
+
+/** `bytes` with one side of `comparison` in place of the other, at each place and in each spelling. */
+export function* substituteBytes(bytes: Uint8Array, comparison: Comparison): Generator<Uint8Array> {
+  const [left, right] = comparison;
+  if (left === bytes.length || right === bytes.length) {
+    const length = Number(left === bytes.length ? right : left);
+    if (length >= 0 && length <= bytes.length + 4096) {
+      yield resized(bytes, length);
+      yield resized(bytes, length + 1);
+    }
+  }
+  for (const [seen, wanted] of spellings(comparison)) {
+    for (const at of findAll(bytes, seen)) yield spliced(bytes, at, at + seen.length, wanted);
+  }
+}
+
+function resized(bytes: Uint8Array, length: number): Uint8Array {
+  const result = new Uint8Array(length);
+  // Padding whose bytes differ shows, in later comparisons, which of them the code reads.
+  for (let index = 0; index < length; index++) result[index] = bytes[index] ?? 0x81 + index * 7;
+  return result;
+}
+
+function spliced(bytes: Uint8Array, start: number, end: number, added?: Uint8Array): Uint8Array {
+  const addedLength = added?.length ?? 0;
+  const result = new Uint8Array(bytes.length - (end - start) + addedLength);
+  result.set(bytes.subarray(0, start));
+  if (added) result.set(added, start);
+  result.set(bytes.subarray(end), start + addedLength);
+  return result;
+}
+
+/** Above this length, bytes are only cut and zeroed, not lowered one by one. */
+const LOWERED_LENGTH_MAX = 64;
+
+/** Shorter inputs first, then ones with more zeros, then ones with smaller bytes. */
+export function* shrinkBytes(bytes: Uint8Array): Generator<Uint8Array> {
+  for (const [start, end] of cuts(bytes.length)) yield spliced(bytes, start, end);
+  yield* zeroBytes(bytes);
+  if (bytes.length > LOWERED_LENGTH_MAX) return;
+  for (const [index, byte] of bytes.entries()) {
+    for (let step = byte >> 1; step > 0; step >>= 1) {
+      const lowered = spliced(bytes, index, index + 1, Uint8Array.of(byte - step));
+      yield lowered;
+      // If the byte is a length, what it counts has to go with it.
+      if (index + step < bytes.length) yield spliced(lowered, index + 1, index + 1 + step);
+    }
+  }
+}
+
+/** Inputs of the same length with a range set to zero, the longest first. */
+export function* zeroBytes(bytes: Uint8Array): Generator<Uint8Array> {
+  for (const [start, end] of cuts(bytes.length)) {
+    if (bytes.subarray(start, end).some((byte) => byte !== 0)) {
+      yield new Uint8Array(bytes).fill(0, start, end);
+    }
+  }
+}

@@ -1,0 +1,62 @@
+// The ways in which a compared value may be written in an input's bytes.
+import type { Comparison } from "../target.ts";
+
+export type Spelling = readonly [seen: Uint8Array, wanted: Uint8Array];
+
+/** A value that stands everywhere, such as 0, says little about where it was read. */
+const PLACES_MAX = 32;
+
+const known = new WeakMap<Comparison, Spelling[]>();
+
+export function integerBytes(value: number, width: number, littleEndian: boolean): Uint8Array {
+  const bytes = new Uint8Array(width);
+  for (let index = 0; index < width; index++) {
+    bytes[littleEndian ? index : width - 1 - index] = Math.floor(value / 256 ** index);
+  }
+  return bytes;
+}
+
+/** Pairs of what to look for and what to write there, both ways round. */
+export function spellings(comparison: Comparison): Spelling[] {
+  let result = known.get(comparison);
+  if (!result) {
+    const [left, right] = comparison;
+    const forward = typeof left === "number" || typeof right === "number"
+      ? numberSpellings(Number(left), Number(right))
+      : [[left, right] as const];
+    result = forward.flatMap(([seen, wanted]) => [[seen, wanted], [wanted, seen]]);
+    known.set(comparison, result);
+  }
+  return result;
+}
+
+function numberSpellings(left: number, right: number): Spelling[] {
+  const result: Spelling[] = [];
+  for (const width of [4, 2, 1, 3, 6]) {
+    const bound = 256 ** width;
+    if (Math.min(left, right) < -bound / 2 || Math.max(left, right) >= bound) continue;
+    // A narrower spelling already matches the low bytes of these rare widths.
+    if (width % 3 === 0 && result.length > (width === 3 ? 2 : 0)) continue;
+    for (const littleEndian of width === 1 ? [true] : [true, false]) {
+      result.push([
+        integerBytes(left, width, littleEndian),
+        integerBytes(right, width, littleEndian),
+      ]);
+    }
+  }
+  const encoder = new TextEncoder();
+  result.push([encoder.encode(String(left)), encoder.encode(String(right))]);
+  return result;
+}
+
+/** The first places where `pattern` stands in `bytes`. An empty one stands at both ends. */
+export function findAll(bytes: Uint8Array, pattern: Uint8Array): number[] {
+  if (pattern.length === 0) return [0, bytes.length];
+  const places: number[] = [];
+  for (let at = 0; at + pattern.length <= bytes.length && places.length < PLACES_MAX; at++) {
+    let matched = 0;
+    while (matched < pattern.length && bytes[at + matched] === pattern[matched]) matched++;
+    if (matched === pattern.length) places.push(at);
+  }
+  return places;
+}

@@ -1,0 +1,29 @@
+import { InputError } from "../../lib/base/errors.ts";
+
+/** A planted bug: a patch of one line, made as its file loads. */
+export interface Mutant {
+  /** In kebab case, as `--mutant` takes it. */
+  name: string;
+  /** The bug, in a few words. */
+  summary: string;
+  /** The target that should catch it. */
+  target: string;
+  /** From the package's root, such as `lib/chain/split.ts`. */
+  file: string;
+  /** Part of one line, without types, so that it stands exactly once in the source and in `dist/`. */
+  find: string;
+  /** Plain JavaScript on one line. */
+  replace: string;
+}
+
+export function applyMutant(mutant: Mutant, source: string): string {
+  const parts = source.split(mutant.find);
+  if (parts.length !== 2) {
+    throw new InputError(
+      `Cannot plant ${mutant.name}: its pattern stands ${
+        parts.length - 1
+      } times in ${mutant.file}, not once`,
+    );
+  }
+  return parts.join(mutant.replace);
+}

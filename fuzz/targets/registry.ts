@@ -1,0 +1,44 @@
+// The targets by name. Nothing of a target loads until the load hook is in place.
+
+export interface TargetEntry {
+  summary: string;
+  /** Folders or files of pktbuf, without an extension, whose edges and comparisons are traced. */
+  instrumented: readonly string[];
+}
+
+/** A target's code is `fuzz/targets/NAME/target.ts`, which exports `createTarget`. */
+export const TARGETS = {
+  chain: {
+    summary: "every mbuf call of both profiles, against a flat array",
+    instrumented: ["lib/chain"],
+  },
+  buffer: {
+    summary: "PacketBuffer's calls, promises and moves",
+    instrumented: ["lib/buffer"],
+  },
+  hub: {
+    summary: "data, commands and malformed frames on several ports",
+    instrumented: ["lib/hub"],
+  },
+  capture: {
+    summary: "damaged captures in every form",
+    instrumented: ["lib/capture"],
+  },
+  script: {
+    summary: "damaged chain scripts",
+    instrumented: ["lib/script"],
+  },
+  module: {
+    summary: "your module's fuzz(data) or handle(m, bsd)",
+    instrumented: [],
+  },
+  exec: {
+    summary: "a buffer library in any language, through its adapter",
+    instrumented: [],
+  },
+} as const satisfies Record<string, TargetEntry>;
+
+export type TargetName = keyof typeof TARGETS;
+
+/** What `all` runs. */
+export const BUILT_IN: readonly TargetName[] = ["chain", "buffer", "hub", "capture", "script"];
