@@ -1,0 +1,15 @@
+export interface Fraction {
+  numerator: bigint;
+  denominator: bigint;
+}
+
+/** The fraction that a number's decimal digits spell, so that 0.1 is exactly a tenth. */
+export function fractionOf(value: number): Fraction {
+  const [digits, exponent] = value.toExponential().split("e");
+  const [whole, decimals = ""] = digits.split(".");
+  const power = Number(exponent) - decimals.length;
+  return {
+    numerator: BigInt(whole + decimals) * 10n ** BigInt(Math.max(power, 0)),
+    denominator: 10n ** BigInt(Math.max(-power, 0)),
+  };
+}

@@ -1,0 +1,44 @@
+import { Agenda } from "./agenda.ts";
+
+export const SECOND_PS = 1e12;
+
+/**
+ * Virtual time and the events to come. A double holds only two and a half hours of whole
+ * picoseconds, so times count from an origin that moves on by whole seconds.
+ */
+export class Clock {
+  originSeconds = 0;
+  nowPs = 0;
+  /** The three kinds of event, in the order in which they run at one instant. */
+  readonly transmissionEnds: Agenda;
+  readonly completions: Agenda;
+  readonly beginnings: Agenda;
+
+  constructor(portCount: number) {
+    this.transmissionEnds = new Agenda(portCount);
+    this.completions = new Agenda(portCount);
+    this.beginnings = new Agenda(portCount);
+  }
+
+  /** Since the start. It is rounded down to a nanosecond, and exact for the first 104 days. */
+  get elapsedNs(): number {
+    return this.originSeconds * 1e9 + Math.floor(this.nowPs / 1000);
+  }
+
+  get nextEventPs(): number {
+    return Math.min(
+      this.transmissionEnds.earliestPs,
+      this.completions.earliestPs,
+      this.beginnings.earliestPs,
+    );
+  }
+
+  moveOrigin(seconds: number): void {
+    const shiftPs = seconds * SECOND_PS;
+    this.originSeconds += seconds;
+    this.nowPs -= shiftPs;
+    this.transmissionEnds.moveOrigin(shiftPs);
+    this.completions.moveOrigin(shiftPs);
+    this.beginnings.moveOrigin(shiftPs);
+  }
+}

@@ -1,0 +1,55 @@
+import type { Hub } from "./hub.ts";
+import type { DropCause } from "./observer.ts";
+import type { WaitSummary } from "./waits.ts";
+
+export interface HubFigures {
+  received: number;
+  /** The offers of flooded packets beyond each one's first. */
+  extraCopies: number;
+  /** Data packets only. */
+  sent: number;
+  /** Those that were run, refused ones too. */
+  commands: number;
+  congestionMessages: number;
+  dropped: Record<DropCause, number>;
+  waitNs: WaitSummary;
+}
+
+export interface PortFigures {
+  received: number;
+  sent: number;
+  peakQueueBytes: number;
+}
+
+export function hubFigures(hub: Hub): HubFigures {
+  return {
+    received: sum(hub.ports.map((port) => port.received)),
+    extraCopies: hub.extraCopies,
+    sent: sum(hub.ports.map((port) => port.sent)),
+    commands: hub.commands,
+    congestionMessages: hub.congestionMessages,
+    dropped: { ...hub.dropped },
+    waitNs: hub.waits.summary(),
+  };
+}
+
+export function portFigures(hub: Hub): PortFigures[] {
+  return hub.ports.map(({ received, sent, peakQueueBytes }) => ({
+    received,
+    sent,
+    peakQueueBytes,
+  }));
+}
+
+export function dropCount(dropped: Partial<Record<DropCause, number>>): number {
+  return sum(Object.values(dropped));
+}
+
+/** All drops ÷ (received + extra copies). */
+export function lossOf(figures: HubFigures): number {
+  return dropCount(figures.dropped) / Math.max(figures.received + figures.extraCopies, 1);
+}
+
+function sum(values: readonly number[]): number {
+  return values.reduce((total, value) => total + value, 0);
+}
