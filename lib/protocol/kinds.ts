@@ -32,3 +32,12 @@ export type Kind = typeof KIND[keyof typeof KIND];
 
 /** Told of each header that a walk passes. `at` counts as the walk's own offsets do. */
 export type HeaderVisitor = (kind: Kind, at: number, length: number) => void;
+
+export function isLinkLayer(kind: Kind): boolean {
+  return kind >= KIND.ethernet && kind <= KIND.wifi;
+}
+
+/** A field in network byte order. */
+export function uint16(bytes: Uint8Array, at: number): number {
+  return (bytes[at] << 8) | bytes[at + 1];
+}

@@ -1,5 +1,5 @@
 // The link layer: from a packet's first byte to its network header. Nothing here allocates.
-import { type HeaderVisitor, KIND, type Kind } from "./kinds.ts";
+import { type HeaderVisitor, isLinkLayer, KIND, type Kind, uint16 } from "./kinds.ts";
 
 /** Link types, as capture files number them. */
 export const LINK = {
@@ -42,7 +42,7 @@ export class LinkWalker {
   ): Kind {
     let at = start;
     let kind = firstKind(bytes, start, end, linkType);
-    while (kind !== KIND.unknown && kind < KIND.arp) {
+    while (isLinkLayer(kind)) {
       const length = headerLength(kind, bytes, at, end);
       if (at + length > end) break;
       visit?.(kind, at, length);
@@ -81,10 +81,6 @@ export function wifiHeaderAt(
   if (linkType !== LINK.wifi && linkType !== LINK.radiotap) return -1;
   const at = linkType === LINK.wifi ? start : start + radiotapLength(bytes, start, end);
   return at < end ? at : -1;
-}
-
-function uint16(bytes: Uint8Array, at: number): number {
-  return (bytes[at] << 8) | bytes[at + 1];
 }
 
 function firstKind(bytes: Uint8Array, at: number, end: number, linkType: number): Kind {
