@@ -36,6 +36,7 @@ export class FrameDevices extends Devices {
     const bytes = backlog.bytes(entry);
     const start = backlog.start(entry) + wire.takenBytes;
     const number = backlog.number(entry);
+    hub.observer.frameBegins?.(port, bytes[start]);
     const frameBytes = frameBytesOf(bytes[start]);
     const isCommand = kindOf(bytes[start]) === KIND.command;
     const inSlot = isCommand ? hub.memory.takeSlot(port, number, frameBytes) : null;

@@ -16,6 +16,8 @@ export type DropCause = typeof DROP_CAUSES[number];
 
 /** Watches a hub without changing it. Each call comes at the hub's present time. */
 export interface HubObserver {
+  /** A hub frame's first byte is about to be admitted or refused. */
+  frameBegins?(port: Port, firstByte: number): void;
   /** A run of a stored packet's bytes came in, from `offset` in the packet on. */
   bytesArrived?(
     packet: Packet,
@@ -49,6 +51,7 @@ export function combineObservers(observers: readonly HubObserver[]): HubObserver
     return (...args: unknown[]) => hooks.forEach((hook) => hook(...args));
   };
   return {
+    frameBegins: combine("frameBegins"),
     bytesArrived: combine("bytesArrived"),
     completed: combine("completed"),
     offered: combine("offered"),

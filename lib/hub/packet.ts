@@ -12,6 +12,8 @@ export interface PacketStore {
   /** Copies the chain's first `count` bytes out. */
   read(chain: Chain, into: Uint8Array, start: number, count: number): void;
   free(chain: Chain): void;
+  /** The cost of the chains that have not been freed. */
+  bytesInUse(): number;
 }
 
 /** A packet in the hub's memory. Once it is released, the object serves another packet. */

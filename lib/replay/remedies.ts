@@ -1,0 +1,76 @@
+import { dropCount, type HubFigures, lossOf } from "../hub/figures.ts";
+import { type HubSettings, POLICIES, rateOf, SETTING_RANGES } from "../hub/settings.ts";
+import type { Overload } from "./demand.ts";
+import { finishWork, POOL_BYTES_MAX, type Trials, UNBOUNDED } from "./trials.ts";
+
+/** A change of settings that was tried on the same input, and what was then lost. */
+export interface Remedy {
+  change: Partial<HubSettings>;
+  dropped: number;
+  loss: number;
+}
+
+export interface Advice {
+  /** Those that lost less, the best first. */
+  remedies: Remedy[];
+  overload: Overload | null;
+}
+
+/** A smaller gain is not worth a line of the report. */
+const LOSS_LEFT_MAX = 0.9;
+
+/** Tries what a user would try after a replay that came out as `before`. */
+export function findRemedies(trials: Trials, before: HubFigures): Advice {
+  const { settings } = trials;
+  const free = finishWork(trials.run({ ...UNBOUNDED, queueLimitBytes: null }));
+  const overload = free.demand.worstOverload();
+
+  const peakQueueBytes = Math.max(...free.hub.ports.map((port) => port.peakQueueBytes));
+  const enough: Partial<HubSettings> = {};
+  if (settings.queueLimitBytes !== null && settings.queueLimitBytes < peakQueueBytes) {
+    enough.queueLimitBytes = roundUp(peakQueueBytes);
+  }
+  // A limit of the user's own takes the place of static's equal shares.
+  const sharesPool = settings.policy === "static" && settings.queueLimitBytes !== null;
+  const neededBytes = free.demand.poolBytes(sharesPool ? "shared" : settings.policy);
+  if (neededBytes > settings.poolBytes) enough.poolBytes = roundUp(neededBytes);
+
+  const tryOut = (change: Partial<HubSettings>): Remedy => {
+    const { figures, loss } = finishWork(trials.run(change));
+    return { change, dropped: dropCount(figures.dropped), loss };
+  };
+  const best = (changes: Partial<HubSettings>[]): Remedy[] =>
+    changes.map(tryOut).sort(byLoss).slice(0, 1);
+  const otherPolicies = POLICIES.filter((policy) => policy !== settings.policy);
+  const remedies = [
+    ...best(Object.keys(enough).length > 0 ? [enough] : []),
+    ...best([...higherAlpha(settings), ...otherPolicies.map((policy) => ({ policy }))]),
+    ...best(overload === null ? [] : [fasterPort(settings, overload)]),
+  ];
+  const helps = ({ loss }: Remedy) => loss <= lossOf(before) * LOSS_LEFT_MAX;
+  return { remedies: remedies.filter(helps).sort(byLoss), overload };
+}
+
+function byLoss(a: Remedy, b: Remedy): number {
+  return a.loss - b.loss;
+}
+
+function higherAlpha({ policy, alpha }: HubSettings): Partial<HubSettings>[] {
+  return policy === "dynamic" && alpha < 8 ? [{ alpha: 8 }] : [];
+}
+
+const ETHERNET_RATES_BPS = [0.01, 0.1, 1, 2.5, 5, 10, 25, 40, 50, 100, 200, 400, 800].map((gbps) => gbps * 1e9);
+
+function fasterPort(settings: HubSettings, { port, load }: Overload): Partial<HubSettings> {
+  const neededBps = rateOf(settings, port) * load;
+  const length = Math.min(Math.max(settings.ratesBps.length, port + 2), settings.ports);
+  const ratesBps = Array.from({ length }, (_, index) => rateOf(settings, index));
+  ratesBps[port] = ETHERNET_RATES_BPS.find((rate) => rate > neededBps) ?? SETTING_RANGES.ratesBps[1];
+  return { ratesBps };
+}
+
+/** To a size that is short to type: whole KiB, or whole MiB where that adds under 2%. */
+export function roundUp(bytes: number): number {
+  const unit = bytes < 2 ** 10 ? 1 : bytes < 50 * 2 ** 20 ? 2 ** 10 : 2 ** 20;
+  return Math.min(Math.ceil(bytes / unit) * unit, POOL_BYTES_MAX);
+}

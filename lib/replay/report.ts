@@ -1,0 +1,64 @@
+import type { HubFigures, PortFigures } from "../hub/figures.ts";
+import type { DropCause } from "../hub/observer.ts";
+import type { HubSettings } from "../hub/settings.ts";
+import type { StoreOptions } from "../hub/store_options.ts";
+import type { InputFigures } from "./arrivals.ts";
+import type { Burst } from "./losses.ts";
+
+export interface Peak {
+  /** When it first came, from the start of the replay. */
+  peakTimeNs: number;
+  /** The packet that brought it; 0 if nothing was ever stored. */
+  peakPacket: number;
+}
+
+/** One kind of storage, in the manner of `netstat -m`. Counts are of items. */
+export interface ZoneFigures extends Peak {
+  name: string;
+  itemBytes: number;
+  inUse: number;
+  cached: number;
+  denied: number;
+  peak: number;
+}
+
+export interface PoolFigures extends Peak {
+  budgetBytes: number;
+  peakBytes: number;
+  leakedBytes: number;
+  /** If nothing was lost: the smallest pool in which this policy would also lose nothing. */
+  neededBytes: number | null;
+  /** The allocations that were made to fail. */
+  injectedFailures: number;
+  zones: ZoneFigures[];
+}
+
+export interface DropFigures {
+  port: number;
+  cause: DropCause;
+  count: number;
+}
+
+export type ChecksumFigures = Record<"ipv4" | "tcp" | "udp" | "sctp", { good: number; bad: number }>;
+
+/** What `replay --json` prints. */
+export interface ReplayReport {
+  input: InputFigures;
+  hub: HubFigures;
+  pool: PoolFigures;
+  ports: PortFigures[];
+  /** All 0 unless they were verified. */
+  checksums: ChecksumFigures;
+  warnings: string[];
+  /** All drops ÷ (received + extra copies). */
+  loss: number;
+  /** Where and why, the most first. */
+  drops: DropFigures[];
+  /** The worst first. */
+  bursts: Burst[];
+  /** What each port was offered, as a share of what it can send. */
+  portLoads: number[];
+  /** From the first packet's due time until the hub had drained. */
+  durationNs: number;
+  settings: HubSettings & StoreOptions;
+}
