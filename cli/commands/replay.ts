@@ -1,0 +1,47 @@
+import { Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
+import { DEFAULT_SETTINGS } from "../../lib/hub/settings.ts";
+import { examples } from "../flags/common.ts";
+import { hubOptions, policyOption, poolOption } from "../flags/hub.ts";
+import { playbackOptions } from "../flags/playback.ts";
+import { genOption, trafficOptions } from "../flags/traffic.ts";
+import { addGroup } from "../flags/groups.ts";
+import { count, share, size } from "../flags/units.ts";
+import type { ReplayFlags } from "../replay/replay.ts";
+
+export function command(): CommandUnknownOpts {
+  const replay = new Command("replay")
+    .summary("play traffic through the pool and the hub")
+    .description("Plays traffic through the pool and the hub, and tells what was lost, where and why.")
+    .argument("[files...]", "captures to play one after another; - is standard input");
+  addGroup(replay, "The hub", [
+    poolOption(),
+    policyOption("who gets the pool when it is short").default(DEFAULT_SETTINGS.policy),
+    ...hubOptions(),
+  ]);
+  addGroup(replay, "The input", playbackOptions());
+  addGroup(replay, "Generated traffic", [genOption(), ...trafficOptions()]);
+  addGroup(replay, "Output", [
+    new Option("-w, --write <file>", "write the packets as they leave: pcap, or pcapng by the name"),
+    new Option("--write-port <port>", "with -w: exactly what this port sent").argParser(count(0, 253)),
+    new Option("--drops <file>", "write a JSON line for each drop"),
+    new Option("--html <file>", "write the report as one self-contained page"),
+    new Option("--json", "print the report as JSON"),
+  ]);
+  addGroup(replay, "Checks and stress", [
+    new Option("--max-loss <share>", "exit with 1 above this loss").argParser(share()),
+    new Option("--check", "check every invariant after every event"),
+    new Option("--checksums", "verify IPv4, TCP, UDP and SCTP checksums over each chain"),
+    new Option("--fix-checksums", "fill the checksums in on the way out"),
+    new Option("--fragment <bytes>", "cut every chain into buffers of this size").argParser(size(1, 2 ** 24)),
+    new Option("--fail-rate <share>", "fail this share of allocations").argParser(share()),
+  ]);
+  return replay
+    .addHelpText("after", examples(
+      "pktbuf replay trace.pcap --pool 256KiB --rate 10G,1G",
+      "pktbuf replay --gen incast --policy pushout --html report.html",
+    ))
+    .action(async (files, flags) => {
+      const { replayCommand } = await import("../replay/replay.ts");
+      await replayCommand(files, flags as ReplayFlags);
+    });
+}

@@ -1,0 +1,81 @@
+import { plural } from "../../lib/base/format.ts";
+import { WINDOW_BYTES } from "../../lib/capture/packet.ts";
+import { Arrivals } from "../../lib/replay/arrivals.ts";
+import { Sizing } from "../../lib/replay/sizing.ts";
+import { Trace } from "../../lib/replay/trace.ts";
+import { Trials, type Work } from "../../lib/replay/trials.ts";
+import { raiseExitCode } from "../exit.ts";
+import { type HubFlags, settingsFromFlags, storeFromFlags } from "../flags/hub.ts";
+import { arrivalOptionsFromFlags, type PlaybackFlags } from "../flags/playback.ts";
+import { breathe, catchInterrupts, EXIT_INTERRUPTED, interrupted } from "../io/interrupt.ts";
+import { openOutput } from "../io/output_file.ts";
+import { Progress } from "../io/progress.ts";
+import { colorsFor, print, printJson, printWarning, STDERR, STDOUT } from "../io/terminal.ts";
+import { curveLines } from "../report/curves.ts";
+import { type SizeContext, sizeStory } from "../report/size_story.ts";
+import { factLines, joinBlocks, sectionLines, tableLines } from "../report/text.ts";
+import { Playlist, type PlaylistFlags } from "./playlist.ts";
+import { FileSpool } from "./scratch_file.ts";
+
+export interface SizeFlags extends HubFlags, PlaybackFlags, Omit<PlaylistFlags, keyof HubFlags> {
+  loss: number;
+  curve?: boolean;
+  html?: string;
+  json?: boolean;
+}
+
+export async function sizeCommand(paths: string[], flags: SizeFlags): Promise<void> {
+  const playlist = new Playlist(paths, flags);
+  const settings = settingsFromFlags(flags);
+  const arrivals = new Arrivals(settings.ports, arrivalOptionsFromFlags(flags));
+  catchInterrupts();
+  const page = flags.html === undefined ? null : openOutput(flags.html, paths);
+
+  const trace = new Trace(new FileSpool());
+  const progress = new Progress("Sizing");
+  await playlist.play({ arrivals, window: new Uint8Array(WINDOW_BYTES), sink: trace }, progress);
+  const trials = new Trials(trace, settings, storeFromFlags(flags));
+  const sizing = new Sizing(trials, flags.loss);
+  const withCurves = flags.curve ?? (page !== null || !flags.json);
+  await drive(sizing.search(), trials, progress);
+  if (withCurves) await drive(sizing.traceCurves(), trials, progress);
+  progress.clear();
+
+  if (interrupted()) raiseExitCode(EXIT_INTERRUPTED);
+  const report = sizing.report(withCurves && !interrupted());
+  if (report === null) {
+    return printWarning(`Interrupted after ${plural(trace.length, "packet")}, before any pool was tried`);
+  }
+  const context: SizeContext = {
+    inputName: playlist.name,
+    input: arrivals.figures,
+    settings: { ...settings, ...storeFromFlags(flags) },
+    interrupted: interrupted(),
+  };
+  if (page !== null && !context.interrupted) {
+    const { sizePage } = await import("../page/pages.ts");
+    page.write(await sizePage(report, context, trials));
+    page.commit();
+  }
+
+  const warnings = [...arrivals.warnings(), ...report.warnings];
+  for (const warning of warnings) printWarning(warning);
+  const stream = page?.isStdout ? STDERR : STDOUT;
+  if (flags.json) {
+    const extras = { seed: playlist.traffic?.seed, interrupted: context.interrupted || undefined };
+    return printJson({ ...report, warnings, input: arrivals.figures, ...extras }, stream);
+  }
+  const colors = colorsFor(stream);
+  const story = sizeStory(report, context);
+  const tables = story.tables.map((table) => tableLines(table, colors));
+  const curves = trace.length > 0 ? curveLines(report, colors) : [];
+  print(joinBlocks(story, [...tables, sectionLines(story, colors), curves, factLines(story, colors)], colors), stream);
+}
+
+/** Runs work to its end, or until Ctrl-C. */
+async function drive(work: Work<void>, trials: Trials, progress: Progress): Promise<void> {
+  while (!interrupted() && !work.next().done) {
+    progress.update(null, () => `trying pool ${trials.count}`);
+    await breathe();
+  }
+}

@@ -1,0 +1,69 @@
+// The phrases that the reports of `replay` and `size` share.
+import { formatBytes, formatRate, formatShare } from "../../lib/base/format.ts";
+import type { DropCause } from "../../lib/hub/observer.ts";
+import type { HubSettings } from "../../lib/hub/settings.ts";
+import type { StoreOptions } from "../../lib/hub/store_options.ts";
+import type { Overload } from "../../lib/replay/demand.ts";
+
+export const CAUSE_WORDS: Record<DropCause, string> = {
+  tooBig: "larger than the whole pool",
+  noBuffer: "no room in the pool",
+  queueFull: "the queue was full",
+  pushedOut: "pushed out to make room",
+  badCrc: "a wrong CRC",
+  forged: "a kind that only the hub may send",
+  noRoute: "no route, or the port was down",
+  incomplete: "half a frame, then silence",
+  flushed: "flushed by a command",
+};
+
+/** A size as a flag takes it, exactly. */
+export function sizeWord(bytes: number): string {
+  const units = ["", "KiB", "MiB", "GiB"];
+  const power = units.findLastIndex((_, index) => bytes % 1024 ** index === 0);
+  return `${bytes / 1024 ** power}${units[power]}`;
+}
+
+function rateWord(bitsPerSecond: number): string {
+  if (bitsPerSecond >= 1e9) return `${bitsPerSecond / 1e9}G`;
+  return bitsPerSecond >= 1e6 ? `${bitsPerSecond / 1e6}M` : String(bitsPerSecond);
+}
+
+/** The flags that make a change of settings. */
+export function flagsOf(change: Partial<HubSettings>): string {
+  const { poolBytes, queueLimitBytes, policy, alpha, ratesBps } = change;
+  return [
+    poolBytes && `--pool ${sizeWord(poolBytes)}`,
+    queueLimitBytes && `--queue-limit ${sizeWord(queueLimitBytes)}`,
+    policy && `--policy ${policy}`,
+    alpha && `--alpha ${alpha}`,
+    ratesBps && `--rate ${ratesBps.map(rateWord).join(",")}`,
+  ].filter(Boolean).join(" ");
+}
+
+/** `8 ports at 1 Gbps, FreeBSD mbufs`, with a queue limit if there is one. */
+export function hubWords(settings: HubSettings & StoreOptions): string {
+  const { ports, ratesBps, cellBytes, profile, queueLimitBytes } = settings;
+  const rates = [...new Set([Math.min(...ratesBps), Math.max(...ratesBps)])].map(formatRate);
+  const kernel = profile === "netbsd" ? "NetBSD" : "FreeBSD";
+  const storage = cellBytes === undefined ? `${kernel} mbufs` : `${cellBytes}-byte cells`;
+  const limit = queueLimitBytes === null ? "" : `, queues up to ${formatBytes(queueLimitBytes)}`;
+  return `${ports} ports at ${rates.join(" to ")}, ${storage}${limit}`;
+}
+
+export function overloadSentence({ port, load }: Overload): string {
+  return `Port ${port} is offered ${formatShare(load)} of what it can send, so a longer run of ` +
+    "this traffic would need more memory still.";
+}
+
+/** `port 3`, `ports 1, 2 and 5`, or `12 ports, port 3 above all`. The first has the most. */
+export function portsWords(ports: readonly number[]): string {
+  if (ports.length === 1) return `port ${ports[0]}`;
+  if (ports.length > 4) return `${ports.length} ports, port ${ports[0]} above all`;
+  return `ports ${listWords(ports.toSorted((a, b) => a - b), "and")}`;
+}
+
+export function listWords(items: readonly (string | number)[], conjunction: "and" | "or"): string {
+  if (items.length === 1) return String(items[0]);
+  return `${items.slice(0, -1).join(", ")} ${conjunction} ${items.at(-1)}`;
+}
