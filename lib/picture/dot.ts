@@ -1,0 +1,91 @@
+// Layouts as a Graphviz graph: a box for each buffer, and one for each storage that is shared.
+import { escapeMarkup } from "../base/text.ts";
+import { describeFold, foldBuffers, isFold } from "./fold.ts";
+import { HUE, hueOfSharing, hueOfSpan } from "./hues.ts";
+import { type BufferLayout, type ChainLayout, type Layout, spansIn } from "./layout.ts";
+import { SPANS_MAX } from "./strip.ts";
+import { bufferNotes, chainPhrases, spanFaults } from "./words.ts";
+
+const ROWS_MAX = 12;
+
+/** Draws each layout as a cluster of one graph. With `unfold`, a long chain shows every buffer. */
+export function drawDot(layouts: readonly Layout[], options: { unfold?: boolean } = {}): string {
+  const clusters = layouts.map((layout, index) => [
+    `  subgraph cluster_${index} {`,
+    `    label=<<b>${label(layout.title ?? "")} </b>>;`,
+    ...statements(layout, `p${index}`, options.unfold ? Infinity : ROWS_MAX)
+      .map((statement) => `    ${statement};`),
+    "  }",
+  ]);
+  const font = `fontname="monospace", fontsize=10, fontcolor="${HUE.ink}"`;
+  return [
+    "digraph chains {",
+    `  graph [rankdir=LR, ranksep=0.35, labeljust=l, color="${HUE.rule}", ${font}];`,
+    `  node [shape=plain, ${font}];`,
+    `  edge [arrowsize=0.7, color="${HUE.faint}", ${font}];`,
+    // Graphviz stacks the clusters of a left-to-right graph from the bottom up.
+    ...clusters.reverse().flat(),
+    "}",
+  ].join("\n");
+}
+
+/** Graphviz acts on backslashes even inside markup. */
+function label(text: string): string {
+  return escapeMarkup(text).replaceAll("\\", "\\\\");
+}
+
+function statements(layout: Layout, prefix: string, rowsMax: number): string[] {
+  if (layout.chains.length === 0) return [`${prefix} [label="No chain is left"]`];
+  const lines: string[] = [];
+  const sharedInUse = new Set<string>();
+  layout.chains.forEach((chain, chainIndex) => {
+    let previous = `${prefix}_chain${chainIndex}`;
+    const phrases = chainPhrases(chain).map(label).join("<br/>");
+    lines.push(`${previous} [label=<<b>${label(chain.name)}</b><br/>${phrases}>]`);
+    for (const row of foldBuffers(chain.buffers, rowsMax)) {
+      const node = isFold(row) ? `${prefix}_from${row.buffers[0].id}` : `${prefix}_mbuf${row.id}`;
+      const content = isFold(row) ? describeFold(row).join("<br/>") : bufferTable(row, chain);
+      lines.push(`${node} [label=<${content}>]`, `${previous} -> ${node} [weight=10]`);
+      previous = node;
+      if (isFold(row) || !row.sharedAs) continue;
+      sharedInUse.add(row.sharedAs);
+      const style = `style=dashed, color="${hueOfSharing(row.sharedAs)}"`;
+      lines.push(`${node} -> ${prefix}_shared${row.sharedAs} [${style}]`);
+    }
+  });
+  for (const { label, store, refs } of layout.shared) {
+    if (!sharedInUse.has(label)) continue;
+    const look = `shape=cylinder, penwidth=2, color="${hueOfSharing(label)}"`;
+    lines.push(
+      `${prefix}_shared${label} [${look}, label="shared ${label}\\n${store}, ${refs} refs"]`,
+    );
+  }
+  return lines;
+}
+
+function bufferTable(buffer: BufferLayout, chain: ChainLayout): string {
+  const row = (name: string, figure: number, fill: string): string =>
+    `<tr><td align="left" bgcolor="${fill}">${name}</td>` +
+    `<td align="right" bgcolor="${fill}">${figure}</td></tr>`;
+  const spans = spansIn(buffer, chain).slice(0, SPANS_MAX).map(({ span, length }) => {
+    const faults = spanFaults(span, chain).map((fault) =>
+      `<font color="${HUE.fault}">${fault}</font>`
+    );
+    const lines = [`&#160;&#160;${label(span.name)}`, ...faults].join(
+      `<br align="left"/>&#160;&#160;`,
+    );
+    return row(`${lines}<br align="left"/>`, length, hueOfSpan(span, chain));
+  });
+  const notes = bufferNotes(buffer, chain).join(", ");
+  const border = buffer.sharedAs ? hueOfSharing(buffer.sharedAs) : HUE.faint;
+  return [
+    `<table border="1" color="${border}" cellborder="0" cellspacing="0" cellpadding="3">`,
+    row(`<b>#${buffer.id}</b> ${buffer.store}`, buffer.size, HUE.paper),
+    row("headroom", buffer.headroom, HUE.room),
+    row("data", buffer.length, buffer.readOnly ? HUE.readOnly : HUE.data),
+    ...spans,
+    row("tailroom", buffer.tailroom, HUE.room),
+    notes && `<tr><td colspan="2"><b>${notes}</b></td></tr>`,
+    "</table>",
+  ].join("");
+}

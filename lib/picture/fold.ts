@@ -1,0 +1,97 @@
+// Chooses which buffers of a long chain to draw, and sums up the rest.
+import { formatCount, plural } from "../base/format.ts";
+import type { BufferLayout } from "./layout.ts";
+
+/** With its headers' rows, a chain folded to this many rows fits a screen of 24 lines. */
+export const ROWS_MAX = 12;
+
+/** Neighbouring buffers that are drawn as one row. */
+export interface Fold {
+  buffers: BufferLayout[];
+  /** The buffer before them, if they all look like it. */
+  like: BufferLayout | null;
+}
+
+export type Row = BufferLayout | Fold;
+
+export function isFold(row: Row): row is Fold {
+  return "buffers" in row;
+}
+
+/** All that a buffer's row shows, but for names. */
+export function likeness(buffer: BufferLayout): string {
+  return `${kindOf(buffer)} ${buffer.headroom} ${buffer.length}`;
+}
+
+function kindOf({ store, size, length, pkthdr, readOnly, sharedAs }: BufferLayout): string {
+  return `${store} ${size} ${length === 0} ${pkthdr} ${readOnly} ${sharedAs !== null}`;
+}
+
+/**
+ * At most `rowsMax` rows. The ends always show; then, while there is room, the buffers that
+ * `stressed` picks, the first of each kind, and each that differs from the one before it.
+ */
+export function foldBuffers(
+  buffers: readonly BufferLayout[],
+  rowsMax: number,
+  stressed: (buffer: BufferLayout) => boolean = () => false,
+): Row[] {
+  if (buffers.length <= rowsMax) return [...buffers];
+  const shown = new Set([0, buffers.length - 1]);
+  let rowCount = 3;
+  for (const place of placesByInterest(buffers, stressed)) {
+    if (shown.has(place)) continue;
+    // A buffer splits a fold in two, shortens one, or takes the place of a fold of one.
+    const added = 2 - Number(shown.has(place - 1)) - Number(shown.has(place + 1));
+    if (rowCount + added > rowsMax) continue;
+    shown.add(place);
+    rowCount += added;
+  }
+  const rows: Row[] = [];
+  let next = 0;
+  for (const place of [...shown].sort((a, b) => a - b)) {
+    if (place - next === 1) rows.push(buffers[next]);
+    else if (place > next) rows.push(foldOf(buffers.slice(next, place), buffers[next - 1]));
+    rows.push(buffers[place]);
+    next = place + 1;
+  }
+  return rows;
+}
+
+function placesByInterest(
+  buffers: readonly BufferLayout[],
+  stressed: (buffer: BufferLayout) => boolean,
+): number[] {
+  const places = [...buffers.keys()];
+  const kinds = new Set<string>();
+  const firstOfKind = places.filter((place) => kinds.size < kinds.add(kindOf(buffers[place])).size);
+  const turns = places.filter((place) =>
+    place > 0 && likeness(buffers[place]) !== likeness(buffers[place - 1])
+  );
+  const chosen = places.filter((place) => stressed(buffers[place]));
+  // Where a statement touched too many buffers to show, the first few stand for them.
+  const examples = chosen.length > ROWS_MAX ? chosen.slice(0, 3) : chosen;
+  return [1, ...examples, ...firstOfKind, ...turns];
+}
+
+function foldOf(buffers: BufferLayout[], before: BufferLayout): Fold {
+  const look = likeness(before);
+  return { buffers, like: buffers.every((buffer) => likeness(buffer) === look) ? before : null };
+}
+
+/** Phrases such as `1,497 more like #2`, or `40 more`, `900 bytes`, `12 inline`, `3 shared`. */
+export function describeFold({ buffers, like }: Fold): string[] {
+  const more = `${formatCount(buffers.length)} more`;
+  if (like) return [`${more} like #${like.id}`];
+  const counts = new Map<string, number>();
+  const count = (word: string): unknown => counts.set(word, (counts.get(word) ?? 0) + 1);
+  for (const buffer of buffers) count(buffer.store);
+  for (const buffer of buffers) {
+    if (buffer.length === 0) count("empty");
+    if (buffer.sharedAs) count("shared");
+    if (buffer.readOnly) count("read-only");
+  }
+  const bytes = buffers.reduce((sum, buffer) => sum + buffer.length, 0);
+  const tallies = [...counts].map(([word, number]) => `${formatCount(number)} ${word}`);
+  return [`${more} with ${plural(bytes, "byte")}`, ...tallies];
+}

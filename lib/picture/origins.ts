@@ -1,0 +1,91 @@
+// Follows a packet's headers through a script that trims, prepends to, cuts and copies it.
+import { findHeaders, plainSpan, type Span } from "../protocol/headers.ts";
+
+/** Bytes of a chain that came from the packet, in order and without a gap. */
+export interface Run {
+  chainOffset: number;
+  packetOffset: number;
+  length: number;
+}
+
+/**
+ * Says where the bytes of each chain came from. No call's layout depends on the data, so `play`
+ * is run on packets whose bytes spell their own offsets, a byte of the offset at a time.
+ * @param play runs the script on a packet, and gives the bytes of each chain that is left
+ */
+export function traceOrigins(
+  packetBytes: number,
+  play: (packet: Uint8Array) => Map<string, Uint8Array>,
+): Map<string, Run[]> {
+  const playWith = (byteOf: (offset: number) => number): Map<string, Uint8Array> =>
+    play(new Uint8Array(packetBytes).map((_, offset) => byteOf(offset)));
+  const digits = [0, 8, 16].filter((shift) => shift === 0 || packetBytes > 2 ** shift)
+    .map((shift) => playWith((offset) => offset >> shift));
+  // The script's own bytes are those that stay the same when the packet's are inverted.
+  const inverted = playWith((offset) => ~offset);
+  return new Map([...inverted].map(([name, invertedBytes]) => {
+    const spelt = digits.map((chains) => chains.get(name) ?? invertedBytes);
+    const runs: Run[] = [];
+    invertedBytes.forEach((byte, chainOffset) => {
+      if (byte === spelt[0][chainOffset]) return;
+      const packetOffset = spelt.reduceRight(
+        (offset, bytes) => offset * 256 + bytes[chainOffset],
+        0,
+      );
+      const last = runs.at(-1);
+      // A gap that keeps its size is bytes overwritten in place, such as a changed field.
+      if (last && last.packetOffset - last.chainOffset === packetOffset - chainOffset) {
+        last.length = chainOffset + 1 - last.chainOffset;
+      } else runs.push({ chainOffset, packetOffset, length: 1 });
+    });
+    return [name, runs];
+  }));
+}
+
+/**
+ * The spans of a chain that was made from a packet with `packetSpans`. Where the script put a
+ * link-layer header of its own before the IP header, the chain is read afresh.
+ */
+export function followSpans(
+  packetSpans: readonly Span[],
+  runs: readonly Run[],
+  chainBytes: Uint8Array,
+  linkType: number,
+): Span[] {
+  const moved = runs.flatMap((run) => packetSpans.flatMap((span) => movedSpan(span, run)));
+  const firstIp = moved.find((span) => span.name.startsWith("IPv"));
+  const fresh = firstIp ? findHeaders(chainBytes, linkType) : [];
+  const freshIp = fresh.findIndex(({ name, offset }) =>
+    name === firstIp?.name && offset === firstIp.offset
+  );
+  const spans = firstIp && freshIp >= 0
+    ? [...fresh.slice(0, freshIp), ...moved.slice(moved.indexOf(firstIp))]
+    : moved;
+  return spans.length > 0 ? withGapsNamed(spans, chainBytes.length) : [];
+}
+
+function movedSpan(span: Span, run: Run): Span[] {
+  const start = Math.max(span.offset, run.packetOffset);
+  const end = Math.min(span.offset + span.length, run.packetOffset + run.length);
+  if (start >= end) return [];
+  const moved = {
+    ...span,
+    offset: start + run.chainOffset - run.packetOffset,
+    length: end - start,
+  };
+  if (span.isHeader && moved.length < span.length) moved.note = `part of ${span.length}`;
+  if (start > span.offset) moved.alignment = 1;
+  return [moved];
+}
+
+function withGapsNamed(spans: readonly Span[], chainBytes: number): Span[] {
+  const named: Span[] = [];
+  let at = 0;
+  for (const span of spans) {
+    if (span.offset > at) named.push(plainSpan("written", at, span.offset - at));
+    named.push(span);
+    at = span.offset + span.length;
+  }
+  if (at < chainBytes) named.push(plainSpan("written", at, chainBytes - at));
+  return named;
+}

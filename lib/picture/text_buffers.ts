@@ -1,0 +1,95 @@
+// The table of a chain's buffers: a row each, with a bar that shows its storage to scale.
+import type { Changes } from "./changes.ts";
+import { describeFold, foldBuffers, isFold } from "./fold.ts";
+import type { BufferLayout, ChainLayout } from "./layout.ts";
+import { COLUMNS, type Paint, type Palette, wrapPhrases } from "./palette.ts";
+import { apportion } from "./scale.ts";
+import { bufferNotes } from "./words.ts";
+
+const BAR_CELLS = 20;
+const GLYPH = { room: "·", data: "█", shared: "▒", readOnly: "░", empty: "╎" } as const;
+
+interface Table {
+  chain: ChainLayout;
+  colors: Palette;
+  changes?: Changes;
+  idWidth: number;
+  sizeWidth: number;
+  figureWidth: number;
+}
+
+export function bufferTable(
+  chain: ChainLayout,
+  rowsMax: number,
+  colors: Palette,
+  changes?: Changes,
+): string[] {
+  const digits = (figure: (buffer: BufferLayout) => number): number =>
+    String(chain.buffers.reduce((most, buffer) => Math.max(most, figure(buffer)), 0)).length;
+  const idWidth = Math.max(4, 1 + digits((buffer) => buffer.id));
+  const sizeWidth = Math.max(4, digits((buffer) => buffer.size));
+  const table = { chain, colors, changes, idWidth, sizeWidth, figureWidth: sizeWidth + 2 };
+  const rows = foldBuffers(chain.buffers, rowsMax, (buffer) => !!changes?.touchedBuffer(buffer));
+  return [
+    colors.dim(heading(table)),
+    ...rows.flatMap((row) =>
+      isFold(row)
+        ? wrapPhrases(describeFold(row), COLUMNS - idWidth - 3)
+          .map((line) => colors.dim(`  ${" ⋮".padEnd(idWidth)} ${line}`))
+        : bufferRows(row, table)
+    ),
+  ];
+}
+
+function heading({ idWidth, sizeWidth, figureWidth }: Table): string {
+  const storage = "storage".padEnd(8 + sizeWidth);
+  const headroom = "headroom".padStart(2 + BAR_CELLS + figureWidth);
+  return `  ${"mbuf".padEnd(idWidth)} ${storage}${headroom}${
+    "data".padStart(figureWidth)
+  }  tailroom`;
+}
+
+function bufferRows(buffer: BufferLayout, table: Table): string[] {
+  const { chain, colors, changes, idWidth, sizeWidth, figureWidth } = table;
+  const earlier = changes?.earlier(buffer);
+  const touched = changes?.touchedBuffer(buffer);
+  const mark = !touched ? " " : earlier ? colors.yellow("~") : colors.green("+");
+  const notes = bufferNotes(buffer, chain);
+  if (changes?.rewritten(buffer)) notes.push("rewritten");
+  const notesColumn = 15 + idWidth + sizeWidth + BAR_CELLS + 3 * figureWidth;
+  const [firstNotes, ...moreNotes] = wrapPhrases(notes, COLUMNS - notesColumn);
+  const paint = paintOf(buffer, colors);
+  const rows = [
+    `${mark} ${`#${buffer.id}`.padEnd(idWidth)} ${cells(buffer, table, paint, colors.dim)}` +
+    (firstNotes ? `  ${paint(firstNotes)}` : ""),
+    ...moreNotes.map((line) => " ".repeat(notesColumn) + paint(line)),
+  ];
+  if (earlier && placeOf(earlier) !== placeOf(buffer)) {
+    rows.push(colors.dim(`  ${"was".padEnd(idWidth)} ${cells(earlier, table, String, String)}`));
+  }
+  return rows;
+}
+
+function placeOf({ store, size, headroom, length }: BufferLayout): string {
+  return `${store} ${size} ${headroom} ${length}`;
+}
+
+function paintOf(buffer: BufferLayout, colors: Palette): Paint {
+  return buffer.sharedAs ? colors.magenta : buffer.readOnly ? colors.yellow : colors.cyan;
+}
+
+function cells(buffer: BufferLayout, table: Table, paintData: Paint, paintRoom: Paint): string {
+  const { store, size, headroom, length, tailroom } = buffer;
+  const figures = [headroom, length, tailroom]
+    .map((figure) => String(figure).padStart(table.figureWidth));
+  // An empty buffer still shows where its data would begin.
+  const [before, data, after] = apportion([headroom, length || 1e-9, tailroom], BAR_CELLS, 1);
+  const bar = paintRoom(GLYPH.room.repeat(before)) +
+    paintData(length === 0 ? GLYPH.empty.padEnd(data) : glyphOf(buffer).repeat(data)) +
+    paintRoom(GLYPH.room.repeat(after));
+  return `${store.padEnd(8)}${String(size).padStart(table.sizeWidth)}  ${bar}${figures.join("")}`;
+}
+
+function glyphOf(buffer: BufferLayout): string {
+  return buffer.readOnly ? GLYPH.readOnly : buffer.sharedAs ? GLYPH.shared : GLYPH.data;
+}

@@ -1,0 +1,63 @@
+// The table of a packet's headers: a staircase, with a line through it wherever a buffer begins.
+import { plural } from "../base/format.ts";
+import type { ChainLayout, PlacedSpan } from "./layout.ts";
+import { COLUMNS, type Palette } from "./palette.ts";
+import { layStrip, type Piece, SPANS_MAX } from "./strip.ts";
+import { spanFaults } from "./words.ts";
+
+const STRIP_CELLS = { least: 18, most: 36 } as const;
+const GLYPHS = {
+  header: { whole: "━", cut: "┿" },
+  other: { whole: "─", cut: "┼" },
+} as const;
+
+export function headerTable(chain: ChainLayout, colors: Palette): string[] {
+  const spans = chain.spans.slice(0, SPANS_MAX);
+  if (spans.length === 0) return [];
+  const nameWidth = Math.max(8, ...spans.map((span) => span.name.length));
+  const figureWidth = Math.max(5, String(chain.length).length + 1);
+  const label = (name: string, offset: unknown, length: unknown): string =>
+    `  ${name.padEnd(nameWidth)}${String(offset).padStart(figureWidth - 1)}` +
+    `${String(length).padStart(figureWidth + 1)}  `;
+  const labelWidth = label("", "", "").length;
+  const notes = spans.map((span) => notesOf(span, chain));
+  const room = COLUMNS - labelWidth - 2 - Math.max(...notes.map((note) => note.length));
+  const width = Math.max(STRIP_CELLS.least, Math.min(STRIP_CELLS.most, room));
+  const pieces = layStrip(chain, width, 1, 1);
+  const rows = spans.map((span, index) => {
+    const paint = span.straddles ? colors.red : span.misalignedBy ? colors.yellow : String;
+    const note = notes[index] && `  ${paint(notes[index])}`;
+    return (label(span.name, span.offset, span.length) + stripRow(span, pieces, colors) + note)
+      .trimEnd();
+  });
+  const omitted = chain.spans.length - spans.length;
+  if (omitted > 0) rows.push(colors.dim(`   ⋮   ${plural(omitted, "more part")}`));
+  return [colors.dim(label("header", "at", "bytes") + bufferNames(chain, pieces)), ...rows];
+}
+
+function notesOf(span: PlacedSpan, chain: ChainLayout): string {
+  const faults = spanFaults(span, chain).join(", ");
+  return [span.note, faults && `← ${faults}`].filter(Boolean).join(" ");
+}
+
+/** Each buffer's number over the line where it begins, as far as there is room. */
+function bufferNames(chain: ChainLayout, pieces: readonly Piece[]): string {
+  let names = `#${chain.buffers[chain.spans[0].firstBuffer].id}`;
+  let column = 0;
+  for (const { begins, width } of pieces) {
+    if (begins && names.length < column) names = `${names.padEnd(column)}#${begins.id}`;
+    column += width + (begins ? 1 : 0);
+  }
+  return names;
+}
+
+function stripRow(span: PlacedSpan, pieces: readonly Piece[], colors: Palette): string {
+  const glyphs = span.isHeader ? GLYPHS.header : GLYPHS.other;
+  const paint = span.straddles ? colors.red : span.isHeader ? colors.blue : colors.dim;
+  return pieces.map((piece) => {
+    const own = piece.span === span;
+    const line = !piece.begins ? "" : own && !piece.leads ? paint(glyphs.cut) : colors.dim("│");
+    if (!own) return line + " ".repeat(piece.width);
+    return line + paint((piece.minced ? glyphs.cut : glyphs.whole).repeat(piece.width));
+  }).join("");
+}
