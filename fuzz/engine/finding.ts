@@ -1,0 +1,94 @@
+// From a hit to a finding: shrink it, then confirm it from its file in a fresh process.
+import { join } from "node:path";
+import { signature } from "./fault.ts";
+import { type JobListener, runJob } from "./job_process.ts";
+import type { Hit } from "./lane.ts";
+import type { Message, ReplayTask, Sample, Setup, ShrinkState } from "./protocol.ts";
+import { contentName } from "./store.ts";
+import type { Explanation, Fault } from "./target.ts";
+
+/** Only inputs that are slow to try, as hangs are, ever get this far. */
+const SHRINK_TIME_MS = 20_000;
+
+export interface Finding extends Fault, Explanation {
+  file: string;
+  size: number;
+  /** False if the file alone did not give the fault again; absent if there was no time to try. */
+  isConfirmed?: boolean;
+}
+
+export interface Inquiry {
+  setup: Setup;
+  listener: JobListener;
+  /** Where findings go, and how their names begin. */
+  folder: string;
+  prefix: string;
+}
+
+export async function investigate(
+  hit: Hit,
+  { setup, listener, folder, prefix }: Inquiry,
+): Promise<{ finding: Finding; sample: Sample }> {
+  const fileOf = ({ base64, extension }: Sample): string =>
+    join(folder, `${prefix}-${hit.fault.kind}-${contentName(base64, 8)}${extension}`);
+  const confirm = async ({ sample, fault }: Pick<Hit, "sample" | "fault">) => {
+    const file = fileOf(sample);
+    const replayed = await replayInput(setup, { base64: sample.base64, file }, listener);
+    const isConfirmed = listener.signal.aborted ? undefined : replayed !== undefined;
+    return { sample, finding: { ...(replayed ?? fault), file, size: sample.size, isConfirmed } };
+  };
+
+  const hastyResult = await confirm(await shrinkHit(hit, true, setup, listener));
+  if (hastyResult.finding.isConfirmed !== false) return hastyResult;
+  // Haste can take a slow input for a hang, and a target's own state can mislead the shrinking.
+  const original = await confirm(hit);
+  if (!original.finding.isConfirmed) return original;
+  const patientResult = await confirm(await shrinkHit(hit, false, setup, listener));
+  return patientResult.finding.isConfirmed ? patientResult : original;
+}
+
+async function shrinkHit(
+  { sample, fault, needsCare }: Hit,
+  mayHurry: boolean,
+  setup: Setup,
+  listener: JobListener,
+): Promise<ShrinkState> {
+  let state: ShrinkState = { sample, fault, position: 0, isFullPass: true };
+  const onMessage = (message: Message): void => {
+    if (message.type === "shrunk") state = message.state;
+    listener.onMessage(message);
+  };
+  const isHasty = mayHurry && (fault.kind === "hang" || fault.kind === "memory");
+  const endMs = performance.now() + SHRINK_TIME_MS;
+  for (let isCareful = needsCare; performance.now() < endMs; isCareful = true) {
+    const task = { type: "shrink", state, isHasty, timeMs: endMs - performance.now() } as const;
+    const { death, journal } = await runJob({ setup, task, isCareful }, { ...listener, onMessage });
+    if (!death || (isCareful && !journal)) break;
+    if (!journal) continue;
+    const { position } = journal.next;
+    state = signature(death.fault) === signature(fault)
+      ? { sample: journal.sample, fault, position: position - 1, isFullPass: false }
+      : { ...state, position };
+  }
+  // A hasty job's message names its own limits.
+  return isHasty ? { ...state, fault } : state;
+}
+
+/** Runs one input in a fresh process, with no probes but those that stop a loop. */
+export async function replayInput(
+  setup: Setup,
+  input: Omit<ReplayTask, "type">,
+  listener: JobListener,
+): Promise<Finding | undefined> {
+  let finding: Finding | undefined = input.fault && { ...input.fault, file: input.file, size: 0 };
+  const onMessage = (message: Message): void => {
+    if (message.type === "replayed" && message.fault) {
+      finding = { ...message.fault, ...message.explanation, file: input.file, size: message.size };
+    }
+    listener.onMessage(message);
+  };
+  const order = { setup, task: { type: "replay", ...input }, isCareful: true } as const;
+  const { death } = await runJob(order, { ...listener, onMessage });
+  if (!death || finding) return finding;
+  return replayInput(setup, { ...input, fault: death.fault }, { ...listener, onOutput: undefined });
+}

@@ -1,0 +1,45 @@
+// A job's line to its campaign.
+import { Buffer } from "node:buffer";
+import { writeFileSync, writeSync } from "node:fs";
+import { join } from "node:path";
+import { type Cursor, JOB_FILES, type Message, MESSAGE_DESCRIPTOR, type Sample } from "../protocol.ts";
+import type { Target } from "../target.ts";
+import type { Vitals } from "./vitals.ts";
+
+export class Channel {
+  readonly #vitals: Vitals;
+
+  constructor(vitals: Vitals) {
+    this.#vitals = vitals;
+  }
+
+  /** Returns once the message is on its way, so that a death right after cannot lose it. */
+  send(message: Message): void {
+    let rest = Buffer.from(`${JSON.stringify(message)}\n`);
+    while (rest.length > 0) {
+      try {
+        rest = rest.subarray(writeSync(MESSAGE_DESCRIPTOR, rest));
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== "EAGAIN") this.#vitals.abandon();
+        this.#vitals.beat();
+        this.#vitals.sleep(1);
+      }
+    }
+  }
+
+  writeJournal(sample: Sample, next: Cursor): void {
+    writeFileSync(join(this.#vitals.folder, JOB_FILES.journal), JSON.stringify({ sample, next }));
+  }
+}
+
+export function sampleOf<Input>(target: Target<Input>, input: Input): Sample {
+  return {
+    base64: Buffer.from(target.encode(input)).toString("base64"),
+    extension: target.extension(input),
+    size: target.size(input),
+  };
+}
+
+export function bytesOf(base64: string): Uint8Array {
+  return new Uint8Array(Buffer.from(base64, "base64"));
+}

@@ -1,0 +1,137 @@
+// The fuzzing loop. It ends at its limits, or at the first fault that is not known.
+import { readFileSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
+import { InputError } from "../../../lib/base/errors.ts";
+import { signature } from "../fault.ts";
+import { tracer } from "../instrument/probes.ts";
+import { CHECKPOINT_RUNS_MAX, type FuzzTask, type Kept, type Progress } from "../protocol.ts";
+import { bytesOf, sampleOf } from "./channel.ts";
+import type { Job } from "./context.ts";
+import { Corpus } from "./corpus.ts";
+import { NOVELTY } from "./coverage.ts";
+import { Schedule } from "./schedule.ts";
+
+const CHECKPOINT_EVERY_MS = 50;
+
+export class FuzzLoop<Input> {
+  readonly #job: Job<Input>;
+  readonly #task: FuzzTask;
+  readonly #corpus = new Corpus<Input>();
+  readonly #schedule: Schedule<Input>;
+  #startMs = 0;
+
+  constructor(job: Job<Input>, task: FuzzTask) {
+    this.#job = job;
+    this.#task = task;
+    this.#schedule = new Schedule(job.target, this.#corpus, task.seed, task.cursor);
+    job.guard.known = new Set(task.known);
+  }
+
+  async run(): Promise<void> {
+    const { cursor } = this.#schedule;
+    const { runsMax, timeMs } = this.#task;
+    this.#startMs = performance.now();
+    for (const kept of this.#task.corpus) await this.#admit(kept);
+    this.#report();
+    while (cursor.run < runsMax && performance.now() - this.#startMs < timeMs) {
+      // Early batches are short, since most faults that lose their input come early.
+      const batch = Math.min(CHECKPOINT_RUNS_MAX, 16 + Math.abs(cursor.run));
+      if (!await this.#runBatch(Math.min(runsMax, cursor.run + batch))) return;
+      // Late errors come out here, before the checkpoint moves past their cause.
+      await setImmediate();
+      this.#report();
+    }
+  }
+
+  /** Gives false at a new fault. */
+  async #runBatch(endRun: number): Promise<boolean> {
+    const { target, coverage, guard, vitals, channel, isCareful } = this.#job;
+    const schedule = this.#schedule;
+    const { cursor } = schedule;
+    const endMs = performance.now() + CHECKPOINT_EVERY_MS;
+    do {
+      vitals.mark(cursor);
+      const isSkipped = this.#task.skipsFirst && cursor.run === this.#task.cursor.run;
+      const file = cursor.run < 0 ? this.#task.files.at(cursor.run++) : undefined;
+      const input = file === undefined ? schedule.next() : await this.#read(file);
+      if (input === undefined) continue;
+      if (isCareful) channel.writeJournal(sampleOf(target, input), cursor);
+      if (isSkipped) continue;
+
+      const isTraced = schedule.wasSubstituted || file !== undefined;
+      coverage.discard();
+      if (isTraced) tracer.start();
+      const outcome = guard.run(target, input, coverage);
+      const fault = outcome instanceof Promise ? await outcome : outcome;
+      const traces = isTraced ? tracer.stop() : undefined;
+      if (!fault) {
+        const novelty = coverage.absorb(traces);
+        if (novelty !== NOVELTY.none) await this.#keep(input, novelty === NOVELTY.code, file);
+      } else if (!guard.known.has(signature(fault))) {
+        this.#report();
+        channel.send({ type: "fault", fault, sample: sampleOf(target, input) });
+        return false;
+      }
+    } while (cursor.run < endRun && performance.now() < endMs);
+    return true;
+  }
+
+  async #read(file: string): Promise<Input | undefined> {
+    try {
+      return await this.#job.target.decode(new Uint8Array(readFileSync(file)));
+    } catch (error) {
+      if (!(error instanceof InputError) && !(error instanceof Error && "code" in error)) throw error;
+      this.#job.channel.send({ type: "warning", text: `Skipped ${file}: ${error.message}` });
+      return undefined;
+    }
+  }
+
+  async #keep(input: Input, isPioneer: boolean, file?: string): Promise<void> {
+    if (this.#corpus.isFull) return;
+    const { base64, extension } = sampleOf(this.#job.target, input);
+    if (await this.#admit({ base64, isPioneer })) {
+      this.#report({ base64, isPioneer, extension, file });
+    }
+  }
+
+  /** An entry is made from its bytes alone, so that a later job can build the same corpus. */
+  async #admit({ base64, isPioneer }: Kept): Promise<boolean> {
+    const { target, coverage, guard, channel } = this.#job;
+    const bytes = bytesOf(base64);
+    let input: Input;
+    try {
+      input = await target.decode(bytes);
+    } catch {
+      // A target may read its files with the very code that is under test.
+      channel.send({ type: "warning", text: "An input was not kept, as its file does not read back" });
+      return false;
+    }
+    const { steps } = coverage;
+    coverage.discard();
+    tracer.start();
+    await guard.run(target, input, coverage);
+    const traces = tracer.stop();
+    coverage.absorb(traces);
+    coverage.steps = steps;
+    const sized = { input, size: target.size(input), encodedBytes: bytes.length };
+    this.#corpus.add(sized, traces, isPioneer);
+    return true;
+  }
+
+  #report(kept?: Progress["kept"]): void {
+    const { coverage, channel, vitals } = this.#job;
+    const { edges, shapes, steps } = coverage;
+    vitals.beat();
+    channel.send({
+      type: "progress",
+      cursor: this.#schedule.cursor,
+      elapsedMs: performance.now() - this.#startMs,
+      edges,
+      shapes,
+      steps,
+      reached: coverage.reached.splice(0),
+      kept,
+    });
+    coverage.steps = 0;
+  }
+}

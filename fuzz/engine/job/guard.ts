@@ -1,0 +1,124 @@
+// Runs one input, and turns every way in which that can go wrong into a fault.
+import process from "node:process";
+import { faultOf, signature } from "../fault.ts";
+import { type Fault, type Feedback, type Target, TargetError, type Verdict } from "../target.ts";
+import type { Vitals } from "./vitals.ts";
+
+const CHECK_EVERY_MS = 10;
+
+/** Thrown through the target's code to get out of it. */
+export class Interruption extends Error {}
+
+export class Guard {
+  /** Signatures of faults that need not be traced back to their input. */
+  known: ReadonlySet<string> = new Set();
+  readonly #vitals: Vitals;
+  readonly #isCareful: boolean;
+  /** A fault that stands even if the target catches what was thrown. */
+  #forced: Verdict;
+  /** Ends the wait for an async run. */
+  #release: ((verdict: Verdict) => void) | undefined;
+  #watched = { beats: -1, sinceMs: 0, checkedMs: 0 };
+
+  constructor(vitals: Vitals, isCareful: boolean) {
+    this.#vitals = vitals;
+    this.#isCareful = isCareful;
+  }
+
+  /** From here on, exits and stray errors are faults of the input. */
+  arm(): void {
+    const exit = (code?: unknown): never => {
+      const message = `It ended the process with exit code ${code ?? 0}`;
+      const detail = faultOf(new Error()).detail;
+      this.#interrupt({ kind: "exit", message, detail, identity: detail?.split("\n")[0] });
+    };
+    process.exit = exit;
+    if ("Deno" in globalThis) Reflect.set(Reflect.get(globalThis, "Deno"), "exit", exit);
+    process.on("uncaughtException", (error) => this.#onStrayError(error));
+    process.on("unhandledRejection", (reason) => this.#onStrayError(reason));
+    // This also keeps the process alive while a promise that never settles is awaited.
+    setInterval(() => {
+      if (this.#release && this.#stuckMs() > this.#vitals.limits.timeoutMs) {
+        this.#release(this.#vitals.hangFault());
+      }
+    }, CHECK_EVERY_MS);
+  }
+
+  /** Gives a promise only if it must, since awaiting costs more than a small run. */
+  run<Input>(target: Target<Input>, input: Input, feedback: Feedback): Verdict | Promise<Verdict> {
+    this.#vitals.beat();
+    this.#forced = undefined;
+    let outcome: Verdict | Promise<Verdict>;
+    try {
+      outcome = target.run(input, feedback);
+    } catch (error) {
+      outcome = verdictOf(error);
+    }
+    if (outcome instanceof Promise || this.#isCareful) return this.#await(outcome);
+    return this.#conclude(outcome);
+  }
+
+  /** Called from long loops in instrumented code. */
+  onLap(): void {
+    const stuckMs = this.#stuckMs();
+    if (stuckMs - this.#watched.checkedMs < CHECK_EVERY_MS) return;
+    const { timeoutMs, memoryBytes } = this.#vitals.limits;
+    if (stuckMs > timeoutMs) {
+      this.#interrupt({ ...this.#vitals.hangFault(), detail: faultOf(new Error()).detail });
+    }
+    this.#watched.checkedMs = stuckMs;
+    // Buffers that were never written to are not resident, so the watchdog misses them.
+    const { rss, external } = process.memoryUsage();
+    if (Math.max(rss, external) > memoryBytes) {
+      const detail = faultOf(new Error()).detail;
+      this.#vitals.dieOfInput({ ...this.#vitals.memoryFault(), detail });
+    }
+  }
+
+  async #await(outcome: Verdict | Promise<Verdict>): Promise<Verdict> {
+    const verdict = await new Promise<Verdict>((resolve, reject) => {
+      this.#release = resolve;
+      Promise.resolve(outcome).then(resolve, (error) => {
+        if (error instanceof TargetError) reject(error);
+        else resolve(faultOf(error));
+      });
+    });
+    this.#release = undefined;
+    // One turn of the timers brings out floating rejections, and errors in short timeouts.
+    if (this.#isCareful) await new Promise((resolve) => setTimeout(resolve, 1));
+    return this.#conclude(verdict);
+  }
+
+  #conclude(verdict: Verdict): Verdict {
+    this.#vitals.beat();
+    return this.#forced ?? verdict;
+  }
+
+  /** The time since the present input was first seen running, which spares each run the clock. */
+  #stuckMs(): number {
+    const nowMs = performance.now();
+    const { beats } = this.#vitals;
+    if (this.#watched.beats !== beats) this.#watched = { beats, sinceMs: nowMs, checkedMs: 0 };
+    return nowMs - this.#watched.sinceMs;
+  }
+
+  #interrupt(fault: Fault): never {
+    this.#forced ??= fault;
+    this.#release?.(fault);
+    throw new Interruption(fault.message);
+  }
+
+  #onStrayError(error: unknown): void {
+    if (error instanceof Interruption) return;
+    const fault = faultOf(error);
+    // Any input since the last checkpoint may be the cause. A careful job will tell which.
+    if (!this.#isCareful && !this.known.has(signature(fault))) this.#vitals.die({ fault });
+    this.#forced ??= fault;
+    this.#release?.(fault);
+  }
+}
+
+function verdictOf(error: unknown): Fault {
+  if (error instanceof TargetError) throw error;
+  return faultOf(error);
+}

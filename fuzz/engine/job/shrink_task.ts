@@ -1,0 +1,55 @@
+// Takes simpler and simpler inputs for as long as they give the same fault.
+import process from "node:process";
+import { signature } from "../fault.ts";
+import type { ShrinkState, ShrinkTask } from "../protocol.ts";
+import { bytesOf, sampleOf } from "./channel.ts";
+import type { Job } from "./context.ts";
+
+const HASTY = { timeoutShare: 1 / 40, timeoutMsMin: 25, extraBytes: 96 * 1024 * 1024 };
+
+export async function shrink<Input>(job: Job<Input>, task: ShrinkTask): Promise<void> {
+  if (task.isHasty) tightenLimits(job, task.state.fault.kind);
+  const endMs = performance.now() + task.timeMs;
+  let { state } = task;
+  let input = await job.target.decode(bytesOf(state.sample.base64));
+  while (performance.now() < endMs) {
+    const simpler = await findSimpler(job, input, state, endMs);
+    if (simpler) [input, state] = simpler;
+    else if (state.isFullPass) return;
+    else state = { ...state, position: 0, isFullPass: true };
+    job.channel.send({ type: "shrunk", state });
+  }
+}
+
+function tightenLimits<Input>({ vitals, target }: Job<Input>, kind: string): void {
+  let { timeoutMs, memoryBytes } = vitals.limits;
+  if (kind === "memory") {
+    memoryBytes = Math.min(memoryBytes, process.memoryUsage.rss() + HASTY.extraBytes);
+  } else if (target.timeoutMs === undefined) {
+    timeoutMs = Math.min(timeoutMs, Math.max(HASTY.timeoutMsMin, timeoutMs * HASTY.timeoutShare));
+  }
+  vitals.limits = { timeoutMs, memoryBytes };
+}
+
+async function findSimpler<Input>(
+  { target, guard, coverage, channel, isCareful }: Job<Input>,
+  input: Input,
+  state: ShrinkState,
+  endMs: number,
+): Promise<[Input, ShrinkState] | undefined> {
+  const wanted = signature(state.fault);
+  let position = -1;
+  for (const candidate of target.shrink(input)) {
+    // Going on from the last success spares trying again, after each one, all that failed before.
+    if (++position < state.position) continue;
+    if (performance.now() > endMs) break;
+    if (isCareful) {
+      channel.writeJournal(sampleOf(target, candidate), { run: 0, stage: 0, position: position + 1 });
+    }
+    const fault = await guard.run(target, candidate, coverage);
+    if (fault && signature(fault) === wanted) {
+      return [candidate, { sample: sampleOf(target, candidate), fault, position, isFullPass: false }];
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,38 @@
+// What a campaign's jobs have reached between them.
+import type { Progress, TargetFacts } from "./protocol.ts";
+
+export interface Reach {
+  reached: string[];
+  never: string[];
+}
+
+export class Tally {
+  facts: TargetFacts = { unit: "step", categories: {} };
+  steps = 0;
+  /** These two are of the job that has the most. */
+  edges = 0;
+  shapes = 0;
+  /** The names of the inputs in the corpus. */
+  readonly kept = new Set<string>();
+  /** When the corpus last grew. */
+  grewAtSeconds = 0;
+  readonly #reached = new Set<string>();
+
+  add({ steps, edges, shapes, reached, kept }: Progress, seconds: number): void {
+    this.steps += steps;
+    this.edges = Math.max(this.edges, edges);
+    this.shapes = Math.max(this.shapes, shapes);
+    if (kept) this.grewAtSeconds = seconds;
+    for (const [category, index] of reached) this.#reached.add(`${category} ${index}`);
+  }
+
+  reachByCategory(): Record<string, Reach> {
+    return Object.fromEntries(
+      Object.entries(this.facts.categories).map(([category, items]) => {
+        const those = (areReached: boolean): string[] =>
+          items.filter((_, index) => this.#reached.has(`${category} ${index}`) === areReached);
+        return [category, { reached: those(true), never: those(false) }];
+      }),
+    );
+  }
+}
