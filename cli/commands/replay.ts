@@ -11,7 +11,9 @@ import type { ReplayFlags } from "../replay/replay.ts";
 export function command(): CommandUnknownOpts {
   const replay = new Command("replay")
     .summary("play traffic through the pool and the hub")
-    .description("Plays traffic through the pool and the hub, and tells what was lost, where and why.")
+    .description(
+      "Plays traffic through the pool and the hub, and tells what was lost, where and why.",
+    )
     .argument("[files...]", "captures to play one after another; - is standard input");
   addGroup(replay, "The hub", [
     poolOption(),
@@ -21,8 +23,13 @@ export function command(): CommandUnknownOpts {
   addGroup(replay, "The input", playbackOptions());
   addGroup(replay, "Generated traffic", [genOption(), ...trafficOptions()]);
   addGroup(replay, "Output", [
-    new Option("-w, --write <file>", "write the packets as they leave: pcap, or pcapng by the name"),
-    new Option("--write-port <port>", "with -w: exactly what this port sent").argParser(count(0, 253)),
+    new Option(
+      "-w, --write <file>",
+      "write the packets as they leave: pcap, or pcapng by the name",
+    ),
+    new Option("--write-port <port>", "with -w: exactly what this port sent").argParser(
+      count(0, 253),
+    ),
     new Option("--drops <file>", "write a JSON line for each drop"),
     new Option("--html <file>", "write the report as one self-contained page"),
     new Option("--json", "print the report as JSON"),
@@ -32,14 +39,19 @@ export function command(): CommandUnknownOpts {
     new Option("--check", "check every invariant after every event"),
     new Option("--checksums", "verify IPv4, TCP, UDP and SCTP checksums over each chain"),
     new Option("--fix-checksums", "fill the checksums in on the way out"),
-    new Option("--fragment <bytes>", "cut every chain into buffers of this size").argParser(size(1, 2 ** 24)),
+    new Option("--fragment <bytes>", "cut every chain into buffers of this size").argParser(
+      size(1, 2 ** 24),
+    ),
     new Option("--fail-rate <share>", "fail this share of allocations").argParser(share()),
   ]);
   return replay
-    .addHelpText("after", examples(
-      "pktbuf replay trace.pcap --pool 256KiB --rate 10G,1G",
-      "pktbuf replay --gen incast --policy pushout --html report.html",
-    ))
+    .addHelpText(
+      "after",
+      examples(
+        "pktbuf replay trace.pcap --pool 256KiB --rate 10G,1G",
+        "pktbuf replay --gen incast --policy pushout --html report.html",
+      ),
+    )
     .action(async (files, flags) => {
       const { replayCommand } = await import("../replay/replay.ts");
       await replayCommand(files, flags as ReplayFlags);

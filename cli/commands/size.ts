@@ -20,14 +20,21 @@ export function command(): CommandUnknownOpts {
     new Option("--json", "print the report as JSON"),
   ]);
   // These two are taken so that a replay's flags can be used as they are.
-  addGroup(size, "The hub", [...hubOptions(), poolOption().hideHelp(), policyOption("").hideHelp()]);
+  addGroup(size, "The hub", [
+    ...hubOptions(),
+    poolOption().hideHelp(),
+    policyOption("").hideHelp(),
+  ]);
   addGroup(size, "The input", playbackOptions());
   addGroup(size, "Generated traffic", [genOption(), ...trafficOptions()]);
   return size
-    .addHelpText("after", examples(
-      "pktbuf size trace.pcap --rate 10G,1G",
-      "pktbuf size --gen burst --loss 0.1% --cell 256",
-    ))
+    .addHelpText(
+      "after",
+      examples(
+        "pktbuf size trace.pcap --rate 10G,1G",
+        "pktbuf size --gen burst --loss 0.1% --cell 256",
+      ),
+    )
     .action(async (files, flags) => {
       const { sizeCommand } = await import("../replay/size.ts");
       await sizeCommand(files, flags as SizeFlags);

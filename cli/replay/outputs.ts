@@ -17,7 +17,12 @@ export class ReplayOutputs {
   readonly #files: OutputFile[] = [];
   readonly #dropLog: DropLog | null = null;
 
-  constructor(replay: Replay, flags: OutputFlags, inputs: readonly string[], isPlainInput: boolean) {
+  constructor(
+    replay: Replay,
+    flags: OutputFlags,
+    inputs: readonly string[],
+    isPlainInput: boolean,
+  ) {
     const open = (path: string): OutputFile => {
       const file = openOutput(path, inputs);
       this.#files.push(file);
@@ -25,7 +30,10 @@ export class ReplayOutputs {
     };
     if (flags.write !== undefined) {
       const file = open(flags.write);
-      replay.writeTo(file, captureFormatOf(flags.write), { name: file.name, port: flags.writePort });
+      replay.writeTo(file, captureFormatOf(flags.write), {
+        name: file.name,
+        port: flags.writePort,
+      });
     }
     if (flags.drops !== undefined) {
       this.#dropLog = new DropLog(replay, open(flags.drops), !isPlainInput);

@@ -49,7 +49,9 @@ export class Playlist {
     this.#paths = paths;
     this.#passes = flags.loop || Infinity;
     this.traffic = flags.gen === undefined ? null : trafficFromFlags(flags.gen, flags);
-    this.name = this.traffic ? `${this.traffic.pattern} traffic (seed ${this.traffic.seed})` : nameOf(paths);
+    this.name = this.traffic
+      ? `${this.traffic.pattern} traffic (seed ${this.traffic.seed})`
+      : nameOf(paths);
   }
 
   /** Whether a packet's number in the whole input is also its number in a file. */
@@ -91,18 +93,30 @@ export class Playlist {
 
   async #playFile(part: number, player: Player, goOn: GoOn): Promise<void> {
     const copy = this.#copies.get(part);
-    if (copy !== undefined) return await this.#playBytes(copy.source(), part, player, () => goOn(null));
+    if (copy !== undefined) {
+      return await this.#playBytes(copy.source(), part, player, () => goOn(null));
+    }
     const input = await openInput(this.#paths[part]);
     this.#names[part] = input.name;
     try {
       const source = this.#passes > 1 && !input.rereadable ? this.#copying(input, part) : input;
-      await this.#playBytes(source, part, player, () => goOn(input.sizeBytes && input.bytesRead / input.sizeBytes));
+      await this.#playBytes(
+        source,
+        part,
+        player,
+        () => goOn(input.sizeBytes && input.bytesRead / input.sizeBytes),
+      );
     } finally {
       input.close();
     }
   }
 
-  async #playBytes(source: ByteSource, part: number, player: Player, goOn: () => boolean): Promise<void> {
+  async #playBytes(
+    source: ByteSource,
+    part: number,
+    player: Player,
+    goOn: () => boolean,
+  ): Promise<void> {
     const name = this.#names[part];
     try {
       const capture = await openCapture(source, name, player.window);

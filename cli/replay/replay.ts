@@ -13,13 +13,21 @@ import { type HubFlags, settingsFromFlags, storeFromFlags } from "../flags/hub.t
 import { arrivalOptionsFromFlags, type PlaybackFlags } from "../flags/playback.ts";
 import { catchInterrupts, EXIT_INTERRUPTED, interrupted } from "../io/interrupt.ts";
 import { Progress } from "../io/progress.ts";
-import { colorsFor, print, printError, printJson, printWarning, type Stream } from "../io/terminal.ts";
+import {
+  colorsFor,
+  print,
+  printError,
+  printJson,
+  printWarning,
+  type Stream,
+} from "../io/terminal.ts";
 import { type ReplayContext, replayStory } from "../report/replay_story.ts";
 import { factLines, joinBlocks, sectionLines, tableLines } from "../report/text.ts";
 import { type OutputFlags, ReplayOutputs } from "./outputs.ts";
 import { Playlist, type PlaylistFlags } from "./playlist.ts";
 
-export interface ReplayFlags extends HubFlags, PlaybackFlags, Omit<PlaylistFlags, keyof HubFlags>, OutputFlags {
+export interface ReplayFlags
+  extends HubFlags, PlaybackFlags, Omit<PlaylistFlags, keyof HubFlags>, OutputFlags {
   json?: boolean;
   maxLoss?: number;
   check?: boolean;
@@ -69,7 +77,9 @@ export async function replayCommand(paths: string[], flags: ReplayFlags): Promis
   };
   if (outputs.page && timeline && !context.interrupted) {
     const { replayPage } = await import("../page/pages.ts");
-    outputs.page.write(await replayPage(report, context, replay.hub, timeline, trace ? trials() : null));
+    outputs.page.write(
+      await replayPage(report, context, replay.hub, timeline, trace ? trials() : null),
+    );
   }
   progress.clear();
   if (!context.interrupted) outputs.commit();
@@ -77,25 +87,39 @@ export async function replayCommand(paths: string[], flags: ReplayFlags): Promis
   for (const warning of report.warnings) printWarning(warning);
   const usedSeed = playlist.traffic || flags.failRate ? seed : undefined;
   if (flags.json) {
-    printJson({ ...report, seed: usedSeed, interrupted: context.interrupted || undefined }, outputs.reportStream);
+    printJson(
+      { ...report, seed: usedSeed, interrupted: context.interrupted || undefined },
+      outputs.reportStream,
+    );
   } else printText(report, context, outputs.reportStream);
   judge(report, context, flags);
 }
 
 function checkWritePort(port: number, { write, ports }: ReplayFlags): void {
   if (write === undefined) throw new InputError("Cannot use --write-port without -w FILE");
-  if (port >= ports) throw new InputError(`Cannot use --write-port ${port}: the hub has ports 0 to ${ports - 1}`);
+  if (port >= ports) {
+    throw new InputError(`Cannot use --write-port ${port}: the hub has ports 0 to ${ports - 1}`);
+  }
 }
 
 function printText(report: ReplayReport, context: ReplayContext, stream: Stream): void {
   const colors = colorsFor(stream);
   const story = replayStory(report, context, PORT_ROWS_MAX);
   const tables = story.tables.map((table) => tableLines(table, colors));
-  print(joinBlocks(story, [sectionLines(story, colors), factLines(story, colors), ...tables], colors), stream);
+  print(
+    joinBlocks(story, [sectionLines(story, colors), factLines(story, colors), ...tables], colors),
+    stream,
+  );
 }
 
-function judge({ loss, pool }: ReplayReport, context: ReplayContext, { maxLoss = 1 }: ReplayFlags): void {
+function judge(
+  { loss, pool }: ReplayReport,
+  context: ReplayContext,
+  { maxLoss = 1 }: ReplayFlags,
+): void {
   if (context.interrupted) raiseExitCode(EXIT_INTERRUPTED);
-  if (loss > maxLoss) printError(`The loss of ${formatShare(loss)} is above --max-loss ${formatShare(maxLoss)}`);
+  if (loss > maxLoss) {
+    printError(`The loss of ${formatShare(loss)} is above --max-loss ${formatShare(maxLoss)}`);
+  }
   if (loss > maxLoss || pool.leakedBytes > 0) raiseExitCode(EXIT.finding);
 }

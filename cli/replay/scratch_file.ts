@@ -76,6 +76,8 @@ function explained<T>(work: () => T): T {
   } catch (error) {
     const cause = errorCode(error) === "ENOSPC" ? "the disk is full" : errorCode(error);
     if (cause === undefined) throw error;
-    throw new InputError(`Cannot keep a temporary file in ${tmpdir()}: ${cause}. Set TMPDIR to another folder`);
+    throw new InputError(
+      `Cannot keep a temporary file in ${tmpdir()}: ${cause}. Set TMPDIR to another folder`,
+    );
   }
 }

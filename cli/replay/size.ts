@@ -44,7 +44,9 @@ export async function sizeCommand(paths: string[], flags: SizeFlags): Promise<vo
   if (interrupted()) raiseExitCode(EXIT_INTERRUPTED);
   const report = sizing.report(withCurves && !interrupted());
   if (report === null) {
-    return printWarning(`Interrupted after ${plural(trace.length, "packet")}, before any pool was tried`);
+    return printWarning(
+      `Interrupted after ${plural(trace.length, "packet")}, before any pool was tried`,
+    );
   }
   const context: SizeContext = {
     inputName: playlist.name,
@@ -69,7 +71,14 @@ export async function sizeCommand(paths: string[], flags: SizeFlags): Promise<vo
   const story = sizeStory(report, context);
   const tables = story.tables.map((table) => tableLines(table, colors));
   const curves = trace.length > 0 ? curveLines(report, colors) : [];
-  print(joinBlocks(story, [...tables, sectionLines(story, colors), curves, factLines(story, colors)], colors), stream);
+  print(
+    joinBlocks(
+      story,
+      [...tables, sectionLines(story, colors), curves, factLines(story, colors)],
+      colors,
+    ),
+    stream,
+  );
 }
 
 /** Runs work to its end, or until Ctrl-C. */

@@ -13,7 +13,8 @@ const EIGHTHS = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 export function curveLines(report: SizeReport, colors: Colors): string[] {
   const curves = POLICIES.map((policy) => report.policies[policy].curve ?? []);
   if (curves.some((curve) => curve.length === 0)) return [];
-  const topBytes = 2 ** Math.ceil(Math.log2(Math.max(...curves.map((curve) => curve.at(-1)!.poolBytes))));
+  const topBytes = 2 **
+    Math.ceil(Math.log2(Math.max(...curves.map((curve) => curve.at(-1)!.poolBytes))));
   const rows = Array.from({ length: ROWS_MAX }, (_, halvings) => topBytes / 2 ** halvings)
     .map((poolBytes) => ({ poolBytes, losses: curves.map((curve) => lossAt(curve, poolBytes)) }))
     .filter(({ losses }) => losses.every((loss) => loss !== null))
@@ -25,11 +26,14 @@ export function curveLines(report: SizeReport, colors: Colors): string[] {
     const drawn = bar(loss / (worst || 1)).padEnd(BAR_COLUMNS);
     return `${formatShare(loss).padStart(SHARE_COLUMNS)} ${paint(drawn)}`;
   };
-  const headings = POLICIES.map((policy) => policy.padStart(SHARE_COLUMNS).padEnd(SHARE_COLUMNS + 1 + BAR_COLUMNS));
+  const headings = POLICIES.map((policy) =>
+    policy.padStart(SHARE_COLUMNS).padEnd(SHARE_COLUMNS + 1 + BAR_COLUMNS)
+  );
   return [
     colors.dim(["Loss in".padStart(POOL_COLUMNS), ...headings].join(" ").trimEnd()),
     ...rows.map(({ poolBytes, losses }) =>
-      [formatBytes(poolBytes).padStart(POOL_COLUMNS), ...losses.map(Number).map(cell)].join(" ").trimEnd()
+      [formatBytes(poolBytes).padStart(POOL_COLUMNS), ...losses.map(Number).map(cell)].join(" ")
+        .trimEnd()
     ),
   ];
 }

@@ -1,4 +1,10 @@
-import { formatBytes, formatCount, formatDuration, formatShare, plural } from "../../lib/base/format.ts";
+import {
+  formatBytes,
+  formatCount,
+  formatDuration,
+  formatShare,
+  plural,
+} from "../../lib/base/format.ts";
 import { dropCount } from "../../lib/hub/figures.ts";
 import type { DropCause } from "../../lib/hub/observer.ts";
 import type { Place } from "../../lib/replay/arrivals.ts";
@@ -23,7 +29,11 @@ export interface ReplayContext {
 }
 
 /** `portRowsMax` keeps the table of ports to the busiest. */
-export function replayStory(report: ReplayReport, context: ReplayContext, portRowsMax: number): Story {
+export function replayStory(
+  report: ReplayReport,
+  context: ReplayContext,
+  portRowsMax: number,
+): Story {
   const isGood = report.loss === 0;
   const sections = isGood ? [{ title: "Pool", sentences: headroom(report, context) }] : [
     { title: "Why", sentences: causes(report) },
@@ -35,25 +45,35 @@ export function replayStory(report: ReplayReport, context: ReplayContext, portRo
     isGood,
     sections: sections.filter(({ sentences }) => sentences.length > 0),
     facts: facts(report, context),
-    tables: [portTable(report, portRowsMax), zoneTable(report)].filter(({ rows }) => rows.length > 0),
+    tables: [portTable(report, portRowsMax), zoneTable(report)].filter(({ rows }) =>
+      rows.length > 0
+    ),
   };
 }
 
 function verdict({ hub, loss }: ReplayReport, { interrupted }: ReplayContext): string {
   const soFar = interrupted ? "Interrupted. " : "";
   if (hub.received === 0) return `${soFar}Nothing to replay: the input holds no packets.`;
-  const copies = hub.extraCopies > 0 ? ` and ${plural(hub.extraCopies, "flooded copy", "flooded copies")}` : "";
+  const copies = hub.extraCopies > 0
+    ? ` and ${plural(hub.extraCopies, "flooded copy", "flooded copies")}`
+    : "";
   const offered = `${plural(hub.received, "packet")}${copies}`;
   if (loss === 0) return `${soFar}Nothing lost of ${offered}.`;
-  return `${soFar}Lost ${formatCount(dropCount(hub.dropped))} of ${offered} (${formatShare(loss)}).`;
+  return `${soFar}Lost ${formatCount(dropCount(hub.dropped))} of ${offered} (${
+    formatShare(loss)
+  }).`;
 }
 
 function headroom({ pool, settings, hub }: ReplayReport, context: ReplayContext): string[] {
   if (hub.received === 0) return [];
   const share = formatShare(pool.peakBytes / pool.budgetBytes);
-  const used = `At most ${formatBytes(pool.peakBytes)} of ${formatBytes(pool.budgetBytes)} was needed (${share})`;
+  const used = `At most ${formatBytes(pool.peakBytes)} of ${
+    formatBytes(pool.budgetBytes)
+  } was needed (${share})`;
   if (pool.peakBytes === 0) return [`${used}.`];
-  const when = `at ${formatDuration(pool.peakTimeNs)}, ${packetWords(pool.peakPacket, pool.peakPacket, context)}`;
+  const when = `at ${formatDuration(pool.peakTimeNs)}, ${
+    packetWords(pool.peakPacket, pool.peakPacket, context)
+  }`;
   if (pool.neededBytes === null) return [`${used}, ${when}.`];
   const least = sizeWord(Math.min(roundUp(pool.neededBytes), pool.budgetBytes));
   return [`${used}, ${when}.`, `Under the ${settings.policy} policy, --pool ${least} would do.`];
@@ -65,7 +85,9 @@ const QUEUE_CAUSES: readonly DropCause[] = ["queueFull", "pushedOut", "flushed"]
 function causes(report: ReplayReport): string[] {
   const present = [...new Set(report.drops.map(({ cause }) => cause))];
   return present.sort((a, b) => report.hub.dropped[b] - report.hub.dropped[a]).map((cause) => {
-    const ports = portsWords(report.drops.filter((drop) => drop.cause === cause).map(({ port }) => port));
+    const ports = portsWords(
+      report.drops.filter((drop) => drop.cause === cause).map(({ port }) => port),
+    );
     const where = cause === "noRoute" ? "at" : QUEUE_CAUSES.includes(cause) ? "bound for" : "from";
     const count = formatCount(report.hub.dropped[cause]);
     return `${count} ${where} ${ports}: ${causeWords(cause, report)} (${cause}).`;
@@ -75,19 +97,25 @@ function causes(report: ReplayReport): string[] {
 function causeWords(cause: DropCause, { settings, pool, hub }: ReplayReport): string {
   if (cause === "noBuffer" && pool.injectedFailures > 0) {
     if (pool.injectedFailures >= hub.dropped.noBuffer) return "an allocation was made to fail";
-    return `${CAUSE_WORDS.noBuffer}, or for ${formatCount(pool.injectedFailures)} a failure made on purpose`;
+    return `${CAUSE_WORDS.noBuffer}, or for ${
+      formatCount(pool.injectedFailures)
+    } a failure made on purpose`;
   }
   // Commands can change the policy and the limits, and then the settings say too little.
   if (cause !== "queueFull" || hub.commands > 0) return CAUSE_WORDS[cause];
   if (settings.queueLimitBytes === null) {
-    return `the queue was ${settings.policy === "static" ? "at its equal share" : "past the dynamic threshold"}`;
+    return `the queue was ${
+      settings.policy === "static" ? "at its equal share" : "past the dynamic threshold"
+    }`;
   }
   return `the queue was at its limit${settings.policy === "dynamic" ? " or threshold" : ""}`;
 }
 
 function burstSentence(burst: Burst, context: ReplayContext): string {
   const [start, end] = [burst.startNs, burst.endNs].map(formatDuration);
-  const span = burst.endNs === burst.startNs ? "" : ` for ${formatDuration(burst.endNs - burst.startNs)}`;
+  const span = burst.endNs === burst.startNs
+    ? ""
+    : ` for ${formatDuration(burst.endNs - burst.startNs)}`;
   const when = start === end || span === "" ? `at ${start}${span}` : `from ${start} to ${end}`;
   const packets = packetWords(burst.firstPacket, burst.lastPacket, context);
   return `${formatCount(burst.dropped)} lost ${when}, most at port ${burst.port}: ${packets}.`;
@@ -95,7 +123,8 @@ function burstSentence(burst: Burst, context: ReplayContext): string {
 
 /** Packet numbers have no separators, so that they can be typed into Wireshark. */
 function packetWords(first: number, last: number, { placeOf }: ReplayContext): string {
-  const range = (from: number, to: number) => from === to ? `packet ${from}` : `packets ${from} to ${to}`;
+  const range = (from: number, to: number) =>
+    from === to ? `packet ${from}` : `packets ${from} to ${to}`;
   if (placeOf === null) return range(first, last);
   const [from, to] = [placeOf(first), placeOf(last)];
   const of = ({ file, pass }: Place) => `of ${file}${pass > 1 ? ` in pass ${pass}` : ""}`;
@@ -109,8 +138,14 @@ function remedies(report: ReplayReport, { advice }: ReplayContext): string[] {
     return `${flagsOf(change)} loses ${outcome}.`;
   });
   const overload = advice?.overload ? [overloadSentence(advice.overload)] : [];
-  const sentences = [...(advice === null ? guesses(report) : tried), ...overload, ...otherHints(report)];
-  return sentences.length > 0 ? sentences : ["No setting would help: the input itself causes these drops."];
+  const sentences = [
+    ...(advice === null ? guesses(report) : tried),
+    ...overload,
+    ...otherHints(report),
+  ];
+  return sentences.length > 0
+    ? sentences
+    : ["No setting would help: the input itself causes these drops."];
 }
 
 /** What the causes suggest, where nothing was tried. */
@@ -132,15 +167,21 @@ function guesses({ hub: { dropped }, settings, pool, portLoads }: ReplayReport):
 function otherHints({ hub, pool }: ReplayReport): string[] {
   return [
     ...(pool.injectedFailures > 0 ? ["A lower --fail-rate: no pool prevents those failures."] : []),
-    ...(hub.dropped.incomplete > 0 ? ["A longer --frame-timeout, if those frames only paused."] : []),
+    ...(hub.dropped.incomplete > 0
+      ? ["A longer --frame-timeout, if those frames only paused."]
+      : []),
   ];
 }
 
 function facts(report: ReplayReport, context: ReplayContext): Story["facts"] {
   const { input, hub, pool, settings } = report;
   const size = `${plural(input.packets, "packet")}, ${formatBytes(input.wireBytes)}`;
-  const policy = `${settings.policy}${settings.policy === "dynamic" ? ` (alpha ${settings.alpha})` : ""}`;
-  const waits = Object.entries(hub.waitNs).map(([name, waitNs]) => `${name} ${formatDuration(waitNs)}`);
+  const policy = `${settings.policy}${
+    settings.policy === "dynamic" ? ` (alpha ${settings.alpha})` : ""
+  }`;
+  const waits = Object.entries(hub.waitNs).map(([name, waitNs]) =>
+    `${name} ${formatDuration(waitNs)}`
+  );
   const sent = [
     plural(hub.sent, "packet"),
     hub.commands > 0 && plural(hub.commands, "reply", "replies"),
@@ -149,10 +190,17 @@ function facts(report: ReplayReport, context: ReplayContext): Story["facts"] {
   const all: [string, string | false][] = [
     ["Input", `${context.inputName}: ${size} in ${formatDuration(report.durationNs)}`],
     ["Hub", `${hubWords(settings)}, ${policy}`],
-    ["Pool", report.loss > 0 && `${formatBytes(pool.budgetBytes)}, at most ${formatBytes(pool.peakBytes)} in use`],
+    [
+      "Pool",
+      report.loss > 0 &&
+      `${formatBytes(pool.budgetBytes)}, at most ${formatBytes(pool.peakBytes)} in use`,
+    ],
     ["Sent", `${sent}; waits: ${waits.join(", ")}`],
     ["Sums", context.verifiedChecksums && checksumWords(report)],
-    ["Seed", context.failureSeed !== null && `${context.failureSeed}, for the allocations made to fail`],
+    [
+      "Seed",
+      context.failureSeed !== null && `${context.failureSeed}, for the allocations made to fail`,
+    ],
     ["Leak", pool.leakedBytes > 0 && `${formatBytes(pool.leakedBytes)} was never freed`],
   ];
   return all.filter((fact): fact is [string, string] => fact[1] !== false);
@@ -171,7 +219,9 @@ function checksumWords({ checksums }: ReplayReport): string {
 function portTable({ ports, portLoads, drops }: ReplayReport, rowsMax: number): Table {
   const lost = ports.map(() => 0);
   for (const { port, count } of drops) lost[port] += count;
-  const active = [...ports.keys()].filter((port) => ports[port].received + ports[port].sent + lost[port] > 0);
+  const active = [...ports.keys()].filter((port) =>
+    ports[port].received + ports[port].sent + lost[port] > 0
+  );
   active.sort((a, b) => lost[b] - lost[a] || ports[b].peakQueueBytes - ports[a].peakQueueBytes);
   const shownCount = active.length > rowsMax ? rowsMax - 1 : rowsMax;
   const groups = active.slice(0, shownCount).sort((a, b) => a - b).map((port) => [port]);
@@ -188,7 +238,11 @@ function portTable({ ports, portLoads, drops }: ReplayReport, rowsMax: number): 
       formatBytes(most((port) => ports[port].peakQueueBytes)),
     ];
   });
-  return { headings: ["Port", "Received", "Sent", "Lost", "Load out", "Peak queue"], rows, textColumns: 1 };
+  return {
+    headings: ["Port", "Received", "Sent", "Lost", "Load out", "Peak queue"],
+    rows,
+    textColumns: 1,
+  };
 }
 
 function zoneTable({ pool }: ReplayReport): Table {

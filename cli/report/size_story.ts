@@ -20,19 +20,32 @@ export interface SizeContext {
 export function sizeStory(report: SizeReport, context: SizeContext): Story {
   const { input, settings } = context;
   const facts: Story["facts"] = [
-    ["Input", `${context.inputName}: ${plural(input.packets, "packet")}, ${formatBytes(input.wireBytes)}`],
+    [
+      "Input",
+      `${context.inputName}: ${plural(input.packets, "packet")}, ${formatBytes(input.wireBytes)}`,
+    ],
     ["Hub", `${hubWords(settings)}, alpha ${settings.alpha}`],
   ];
   if (input.packets === 0) {
-    return { verdict: "Nothing to size: the input holds no packets.", isGood: true, sections: [], facts, tables: [] };
+    return {
+      verdict: "Nothing to size: the input holds no packets.",
+      isGood: true,
+      sections: [],
+      facts,
+      tables: [],
+    };
   }
-  const leastBytes = Math.min(...POLICIES.map((policy) => report.policies[policy].poolBytes ?? Infinity));
+  const leastBytes = Math.min(
+    ...POLICIES.map((policy) => report.policies[policy].poolBytes ?? Infinity),
+  );
   const sections = [
     { title: "Why", sentences: obstacles(report) },
     { title: "Note", sentences: report.overload ? [overloadSentence(report.overload)] : [] },
   ];
   return {
-    verdict: `${context.interrupted ? "Interrupted, so a smaller pool may do. " : ""}${verdict(report, leastBytes)}`,
+    verdict: `${context.interrupted ? "Interrupted, so a smaller pool may do. " : ""}${
+      verdict(report, leastBytes)
+    }`,
     isGood: leastBytes < Infinity,
     sections: sections.filter(({ sentences }) => sentences.length > 0),
     facts,
@@ -55,7 +68,9 @@ function obstacles({ policies, unavoidable }: SizeReport): string[] {
   const hopeless = POLICIES.filter((policy) => policies[policy].poolBytes === null);
   if (hopeless.length === 0) return [];
   if (hopeless.length < POLICIES.length) {
-    return [`Under ${listWords(hopeless, "and")}, even ${formatBytes(POOL_BYTES_MAX)} is too little.`];
+    return [
+      `Under ${listWords(hopeless, "and")}, even ${formatBytes(POOL_BYTES_MAX)} is too little.`,
+    ];
   }
   return Object.entries(unavoidable).map(([cause, count]) =>
     `${formatCount(count)} lost: ${obstacleWords(cause as DropCause)} (${cause}).`
@@ -63,9 +78,13 @@ function obstacles({ policies, unavoidable }: SizeReport): string[] {
 }
 
 function obstacleWords(cause: DropCause): string {
-  if (cause === "queueFull") return "a queue was at its limit, which no pool lifts; see --queue-limit";
+  if (cause === "queueFull") {
+    return "a queue was at its limit, which no pool lifts; see --queue-limit";
+  }
   if (cause !== "noBuffer") return `${CAUSE_WORDS[cause]}, whatever the pool`;
-  return `more than ${formatBytes(POOL_BYTES_MAX)} or ${plural(HELD_PACKETS_MAX, "packet")} had to wait at once`;
+  return `more than ${formatBytes(POOL_BYTES_MAX)} or ${
+    plural(HELD_PACKETS_MAX, "packet")
+  } had to wait at once`;
 }
 
 function policyTable({ policies }: SizeReport, leastBytes: number): Table {
@@ -75,5 +94,9 @@ function policyTable({ policies }: SizeReport, leastBytes: number): Table {
     const factor = `${(poolBytes / leastBytes).toFixed(2)} ×`;
     return [policy, formatBytes(poolBytes), String(poolBytes), factor, formatShare(loss)];
   });
-  return { headings: ["Policy", "Smallest pool", "In bytes", "Of the least", "Loss"], rows, textColumns: 1 };
+  return {
+    headings: ["Policy", "Smallest pool", "In bytes", "Of the least", "Loss"],
+    rows,
+    textColumns: 1,
+  };
 }

@@ -26,7 +26,11 @@ export function tableLines(table: Table, colors: Colors): string[] {
   return [colors.dim(headings), ...rows];
 }
 
-function labelled(label: string, sentences: readonly string[], paint: (text: string) => string): string[] {
+function labelled(
+  label: string,
+  sentences: readonly string[],
+  paint: (text: string) => string,
+): string[] {
   const indent = " ".repeat(LABEL_COLUMNS);
   const [first, ...rest] = sentences.flatMap((sentence) => wrap(printable(sentence), indent));
   return [paint(label) + first.slice(label.length), ...rest];

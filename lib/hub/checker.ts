@@ -34,7 +34,13 @@ export class Checker implements HubObserver {
     if (kindOf(firstByte) === KIND.command && port.freeSlots > 0) this.#portOwedSlot = port;
   }
 
-  bytesArrived(packet: Packet, offset: number, bytes: Uint8Array, start: number, count: number): void {
+  bytesArrived(
+    packet: Packet,
+    offset: number,
+    bytes: Uint8Array,
+    start: number,
+    count: number,
+  ): void {
     if (offset === 0) this.#receipts.set(packet, { serial: ++this.#serial, crc: 0 });
     const receipt = this.#receipts.get(packet)!;
     if (count > 0) receipt.crc = crc32(bytes.subarray(start, start + count), receipt.crc);
@@ -54,7 +60,10 @@ export class Checker implements HubObserver {
   eventEnded(): void {
     const { memory, ports, extraCopies, commands, dropped } = this.#hub;
     this.#require(memory.usedBytes <= memory.budgetBytes, "pool use stays within the budget");
-    this.#require(memory.usedBytes === memory.store.bytesInUse(), "the hub's books match the pool's");
+    this.#require(
+      memory.usedBytes === memory.store.bytesInUse(),
+      "the hub's books match the pool's",
+    );
     this.#require(!memory.congested || memory.usedBytes > 0, "an empty pool is not congested");
     if (this.#portOwedSlot !== null) {
       this.#require(!!this.#portOwedSlot.arriving?.slot, "a command gets its port's free slot");
@@ -63,7 +72,8 @@ export class Checker implements HubObserver {
 
     let unaccounted = extraCopies - commands - dropCount(dropped);
     for (const port of ports) {
-      const inside = Number(port.arriving !== null) + port.waiting.length + Number(port.leaving !== null);
+      const inside = Number(port.arriving !== null) + port.waiting.length +
+        Number(port.leaving !== null);
       unaccounted += port.received - port.sent - inside;
       const hasWork = port.owesCongestion || port.replies.length > 0 || port.waiting.length > 0;
       this.#require(port.sending !== null || !hasWork, "a port with something to send is not idle");
@@ -75,7 +85,10 @@ export class Checker implements HubObserver {
   /** Call this once the hub has drained. */
   drained(): void {
     this.#require(this.#audit() === 0, "a drained hub holds no packet");
-    this.#require(this.#hub.ports.every((port) => !port.receiving), "a drained hub receives nothing");
+    this.#require(
+      this.#hub.ports.every((port) => !port.receiving),
+      "a drained hub receives nothing",
+    );
   }
 
   /**
@@ -102,7 +115,10 @@ export class Checker implements HubObserver {
         hold(command);
       }
       const slots = port.freeSlots + slotsTaken;
-      this.#require(slots === settings.reservedSlots, "each reserved slot is free or holds a command");
+      this.#require(
+        slots === settings.reservedSlots,
+        "each reserved slot is free or holds a command",
+      );
     }
     let heldBytes = 0;
     for (const [packet, count] of holders) {

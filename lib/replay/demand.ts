@@ -46,7 +46,9 @@ export class Demand implements HubObserver {
   poolBytes(policy: Policy): number {
     const { memory, ports, settings } = this.#hub;
     const least = Math.max(memory.peakBytes, memory.store.costOf(0));
-    if (policy === "dynamic") return Math.max(least, Math.ceil(this.#dynamicNeed / this.#alphaNumerator));
+    if (policy === "dynamic") {
+      return Math.max(least, Math.ceil(this.#dynamicNeed / this.#alphaNumerator));
+    }
     if (policy !== "static" || settings.queueLimitBytes !== null) return least;
     return Math.max(least, ...ports.map((port) => port.peakQueueBytes * ports.length));
   }

@@ -13,7 +13,8 @@ export type PacketReader = (packet: Packet, into: Uint8Array, start: number) => 
 /** Sets a record's time to the input's first plus the hub's, rounded down to a nanosecond. */
 export function stampNow(record: PacketRecord, { clock }: Hub, { pacer }: Arrivals): void {
   const wholeSeconds = Math.floor(clock.nowPs / SECOND_PS);
-  const nanoseconds = pacer.firstNanoseconds + Math.floor((clock.nowPs - wholeSeconds * SECOND_PS) / 1000);
+  const nanoseconds = pacer.firstNanoseconds +
+    Math.floor((clock.nowPs - wholeSeconds * SECOND_PS) / 1000);
   const carry = nanoseconds >= 1e9 ? 1 : 0;
   record.seconds = pacer.firstSeconds + clock.originSeconds + wholeSeconds + carry;
   record.nanoseconds = nanoseconds - carry * 1e9;

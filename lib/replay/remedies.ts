@@ -59,13 +59,16 @@ function higherAlpha({ policy, alpha }: HubSettings): Partial<HubSettings>[] {
   return policy === "dynamic" && alpha < 8 ? [{ alpha: 8 }] : [];
 }
 
-const ETHERNET_RATES_BPS = [0.01, 0.1, 1, 2.5, 5, 10, 25, 40, 50, 100, 200, 400, 800].map((gbps) => gbps * 1e9);
+const ETHERNET_RATES_BPS = [0.01, 0.1, 1, 2.5, 5, 10, 25, 40, 50, 100, 200, 400, 800].map((gbps) =>
+  gbps * 1e9
+);
 
 function fasterPort(settings: HubSettings, { port, load }: Overload): Partial<HubSettings> {
   const neededBps = rateOf(settings, port) * load;
   const length = Math.min(Math.max(settings.ratesBps.length, port + 2), settings.ports);
   const ratesBps = Array.from({ length }, (_, index) => rateOf(settings, index));
-  ratesBps[port] = ETHERNET_RATES_BPS.find((rate) => rate > neededBps) ?? SETTING_RANGES.ratesBps[1];
+  ratesBps[port] = ETHERNET_RATES_BPS.find((rate) => rate > neededBps) ??
+    SETTING_RANGES.ratesBps[1];
   return { ratesBps };
 }
 

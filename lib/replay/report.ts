@@ -39,7 +39,10 @@ export interface DropFigures {
   count: number;
 }
 
-export type ChecksumFigures = Record<"ipv4" | "tcp" | "udp" | "sctp", { good: number; bad: number }>;
+export type ChecksumFigures = Record<
+  "ipv4" | "tcp" | "udp" | "sctp",
+  { good: number; bad: number }
+>;
 
 /** What `replay --json` prints. */
 export interface ReplayReport {

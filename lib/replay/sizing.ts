@@ -69,12 +69,17 @@ export class Sizing {
     if (this.#unbounded === null) return null;
     const { figures, demand, warnings } = this.#unbounded;
     const sizes = this.#searches.map((search) => {
-      return [search.policy, withCurves ? { ...search.answer, curve: search.curve() } : search.answer];
+      return [
+        search.policy,
+        withCurves ? { ...search.answer, curve: search.curve() } : search.answer,
+      ];
     });
     return {
       target: this.#target,
       policies: Object.fromEntries(sizes),
-      unavoidable: Object.fromEntries(Object.entries(figures.dropped).filter(([, count]) => count > 0)),
+      unavoidable: Object.fromEntries(
+        Object.entries(figures.dropped).filter(([, count]) => count > 0),
+      ),
       overload: demand.worstOverload(),
       warnings,
     };
@@ -162,7 +167,8 @@ class PolicySearch {
 
   *#lossIn(poolBytes: number): Work<number> {
     const { policy } = this;
-    const loss = this.#losses.get(poolBytes) ?? (yield* this.#trials.run({ policy, poolBytes })).loss;
+    const loss = this.#losses.get(poolBytes) ??
+      (yield* this.#trials.run({ policy, poolBytes })).loss;
     this.#losses.set(poolBytes, loss);
     return loss;
   }

@@ -34,7 +34,9 @@ class Level {
   }
 
   holdUntil(step: number): void {
-    if (step > this.#step && this.#level > 0) this.peaks.fill(this.#level, this.#step + 1, step + 1);
+    if (step > this.#step && this.#level > 0) {
+      this.peaks.fill(this.#level, this.#step + 1, step + 1);
+    }
     this.#step = step;
   }
 
@@ -102,12 +104,16 @@ export class Timeline implements HubObserver {
   #doubleStep(): void {
     this.#stepNs *= 2;
     for (const level of [this.#pool, ...this.#queues]) level.halve();
-    for (const counts of [this.#drops, this.#congestionMessages]) mergePairs(counts, (a, b) => a + b);
+    for (const counts of [this.#drops, this.#congestionMessages]) {
+      mergePairs(counts, (a, b) => a + b);
+    }
   }
 }
 
 function mergePairs(values: Float64Array, merge: (a: number, b: number) => number): void {
   const half = values.length / 2;
-  for (let index = 0; index < half; index++) values[index] = merge(values[2 * index], values[2 * index + 1]);
+  for (let index = 0; index < half; index++) {
+    values[index] = merge(values[2 * index], values[2 * index + 1]);
+  }
   values.fill(0, half);
 }
