@@ -1,0 +1,103 @@
+// What each of a packet's checksums covers, worked out from its headers. Nothing here allocates.
+import { DatagramWalker, IPV4, IPV6 } from "./datagram.ts";
+import { KIND, type Kind, uint16 } from "./kinds.ts";
+import { InternetSum } from "./sums.ts";
+
+const UDP = { length: 4, checksum: 6, size: 8 } as const;
+const TCP = { checksum: 16, size: 20 } as const;
+const SCTP = { checksum: 8, size: 12 } as const;
+
+/** Describes one packet until the next is read. Offsets count from the packet's first byte. */
+export class Coverage {
+  /** 4 or 6, or 0 without a whole IP header. */
+  version = 0;
+  ipAt = 0;
+  /** The sum of an IPv4 header, with its checksum as it stands. */
+  ipSum = 0;
+  ipChecksum = 0;
+
+  /** TCP, UDP or SCTP if all that its checksum covers is there, else unknown. */
+  transport: Kind = KIND.unknown;
+  start = 0;
+  end = 0;
+  checksumAt = 0;
+  /** The field as it stands. SCTP's is as `Crc32c` gives one. */
+  checksum = 0;
+  pseudoHeaderSum = 0;
+
+  readonly #walker = new DatagramWalker();
+  readonly #sum = new InternetSum();
+
+  /**
+   * Reads a packet of `packetBytes` whose first `keptBytes` are known, from those that lie in
+   * `bytes` between `first` and `end`. Gives false if it needs more of the kept ones.
+   */
+  read(
+    bytes: Uint8Array,
+    first: number,
+    end: number,
+    keptBytes: number,
+    packetBytes: number,
+    linkType: number,
+  ): boolean {
+    const walker = this.#walker;
+    walker.walk(bytes, first, end, first + packetBytes, linkType);
+    const headerBytes = walker.isFragment ? 0 : transportHeaderBytes(walker.kind);
+    if (end - first < keptBytes && (walker.ranOut || walker.at + headerBytes > end)) return false;
+    this.version = walker.version;
+    this.transport = KIND.unknown;
+    if (walker.version === 4) this.#readIpv4(bytes, first);
+    const whole = walker.ipEnd <= first + keptBytes && walker.at + headerBytes <= walker.ipEnd;
+    if (headerBytes > 0 && whole) this.#readTransport(bytes, first);
+    return true;
+  }
+
+  #readIpv4(bytes: Uint8Array, first: number): void {
+    const { ipAt, ipHeaderBytes } = this.#walker;
+    this.ipAt = ipAt - first;
+    this.#sum.reset();
+    this.#sum.add(bytes, ipAt, ipAt + ipHeaderBytes);
+    this.ipSum = this.#sum.value;
+    this.ipChecksum = uint16(bytes, ipAt + IPV4.checksum);
+  }
+
+  #readTransport(bytes: Uint8Array, first: number): void {
+    const { kind, at, ipEnd } = this.#walker;
+    // UDP has a length of its own, but for 0 in a datagram too long for the field.
+    const stated = kind === KIND.udp ? uint16(bytes, at + UDP.length) : ipEnd - at;
+    const length = stated === 0 && ipEnd - at > 0xffff ? ipEnd - at : stated;
+    if (length < UDP.size || at + length > ipEnd) return;
+    const field = at + (kind === KIND.tcp ? TCP : kind === KIND.udp ? UDP : SCTP).checksum;
+    this.transport = kind;
+    this.start = at - first;
+    this.end = this.start + length;
+    this.checksumAt = field - first;
+    if (kind === KIND.sctp) {
+      this.checksum = bytes[field] | bytes[field + 1] << 8 | bytes[field + 2] << 16 |
+        bytes[field + 3] << 24;
+    } else {
+      this.checksum = uint16(bytes, field);
+      this.pseudoHeaderSum = this.#sumPseudoHeader(bytes, length);
+    }
+  }
+
+  #sumPseudoHeader(bytes: Uint8Array, length: number): number {
+    const { version, ipAt, sourceAt, destinationAt, destinationElidedBytes, protocol } =
+      this.#walker;
+    const addressBytes = version === 4 ? 4 : 16;
+    const sum = this.#sum;
+    sum.reset();
+    sum.add(bytes, sourceAt, sourceAt + addressBytes);
+    if (destinationElidedBytes > 0) {
+      sum.add(bytes, ipAt + IPV6.destination, ipAt + IPV6.destination + destinationElidedBytes);
+    }
+    sum.add(bytes, destinationAt, destinationAt + addressBytes - destinationElidedBytes);
+    sum.addWord(protocol + (length & 0xffff) + (length >>> 16));
+    return sum.value;
+  }
+}
+
+function transportHeaderBytes(kind: Kind): number {
+  if (kind === KIND.tcp) return TCP.size;
+  return kind === KIND.udp ? UDP.size : kind === KIND.sctp ? SCTP.size : 0;
+}
