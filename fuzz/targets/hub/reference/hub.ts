@@ -1,0 +1,177 @@
+// The hub for hub frames, as plainly as it can be written: find the earliest event, and run it.
+import { fractionOf } from "../../../../lib/base/fraction.ts";
+import { runCommand } from "./commands.ts";
+import { crcOf, hubFrame, KIND, kindOf, NO_ONE_PORT } from "./frames.ts";
+import { costOf, type Outcome, type Settings, type WireRecord } from "./model.ts";
+import { type Frame, type Port, State, type Transmission } from "./state.ts";
+
+/** In their order at one instant. */
+const EVENTS = [
+  { timePs: (port: Port) => port.sendingEndsPs, run: endTransmission },
+  { timePs: (port: Port) => port.arriving?.endPs ?? Infinity, run: endFrame },
+  { timePs: (port: Port) => port.arriving ? Infinity : port.wire.nextFramePs(), run: beginFrame },
+];
+
+/** Plays `records` until the hub has drained. `watch` is called after each event. */
+export function playReference(
+  settings: Settings,
+  records: readonly WireRecord[],
+  watch?: (state: State, port: Port, event: number) => void,
+): Outcome {
+  const state = new State(settings);
+  let dueNs = 0;
+  for (const { port, timeNs, bytes } of records) {
+    dueNs = Math.max(dueNs, timeNs);
+    state.ports[port].wire.add(dueNs * 1000, bytes);
+  }
+  for (let next = earliest(state); next; next = earliest(state)) {
+    if (!Number.isSafeInteger(next.timePs)) throw new RangeError("The reference's clock ran out");
+    state.nowPs = next.timePs;
+    EVENTS[next.event].run(state, next.port);
+    watch?.(state, next.port, next.event);
+  }
+  return state;
+}
+
+function earliest(state: State): { timePs: number; event: number; port: Port } | undefined {
+  let best;
+  for (let event = 0; event < EVENTS.length; event++) {
+    for (const port of state.ports) {
+      const timePs = EVENTS[event].timePs(port);
+      if (timePs < (best?.timePs ?? Infinity)) best = { timePs, event, port };
+    }
+  }
+  return best;
+}
+
+function beginFrame(state: State, port: Port): void {
+  const { bytes, whole, endPs } = port.wire.takeFrame();
+  const cost = costOf(state.settings, bytes.length);
+  port.received++;
+  const home = findHome(state, port, kindOf(bytes[0]), cost);
+  port.arriving = { bytes, whole, endPs, from: port, cost, home, holders: 1 };
+}
+
+function findHome(state: State, port: Port, kind: number, cost: number): Frame["home"] {
+  if (kind === KIND.command && port.freeSlots > 0) {
+    port.freeSlots--;
+    return "slot";
+  }
+  if (cost > state.settings.poolBytes) {
+    state.drop(port, "tooBig");
+    return "nowhere";
+  }
+  if (state.policy === "pushout") pushOut(state, cost);
+  if (state.congested || cost > state.freeBytes()) {
+    state.drop(port, "noBuffer");
+    state.congested = true;
+    port.owesMessage = true;
+    startIfIdle(state, port);
+    return "nowhere";
+  }
+  state.usedBytes += cost;
+  state.peakPoolBytes = Math.max(state.peakPoolBytes, state.usedBytes);
+  return "pool";
+}
+
+function pushOut(state: State, cost: number): void {
+  while (cost > state.freeBytes()) {
+    const candidates = state.ports.filter((port) => port.waiting.length > 0);
+    if (candidates.length === 0) return;
+    const longest = candidates.reduce((a, b) => b.queueBytes() > a.queueBytes() ? b : a);
+    state.drop(longest, "pushedOut");
+    state.letGo(longest.waiting.pop()!);
+  }
+}
+
+function endFrame(state: State, port: Port): void {
+  const frame = port.arriving!;
+  port.arriving = null;
+  if (frame.home === "nowhere") return;
+  const kind = kindOf(frame.bytes[0]);
+  if (!frame.whole) state.drop(port, "incomplete");
+  else if (frame.bytes.at(-1) !== crcOf(frame.bytes)) state.drop(port, "badCrc");
+  else if (kind === KIND.reply || kind === KIND.congestion) state.drop(port, "forged");
+  else if (kind === KIND.command) answer(state, frame);
+  else route(state, frame);
+  state.letGo(frame);
+}
+
+function answer(state: State, frame: Frame): void {
+  const [, opcode, tag] = frame.bytes;
+  state.commands++;
+  const bytes = hubFrame(KIND.reply, [opcode, tag, ...runCommand(state, frame.bytes)]);
+  frame.holders++;
+  frame.from.replies.push({ kind: "reply", bytes, frame });
+  startIfIdle(state, frame.from);
+}
+
+function route(state: State, frame: Frame): void {
+  const address = frame.bytes[1];
+  if (address === NO_ONE_PORT) {
+    const others = state.ports.filter((port) => port !== frame.from);
+    state.extraCopies += others.length - 1;
+    for (const port of others) offer(state, frame, port);
+    return;
+  }
+  const port = state.portFor(address);
+  if (port) offer(state, frame, port);
+  else state.drop(frame.from, "noRoute");
+}
+
+function offer(state: State, frame: Frame, port: Port): void {
+  if (!port.up) return state.drop(port, "noRoute");
+  const queueBytes = port.queueBytes();
+  if (queueBytes + frame.cost > port.limitBytes) return state.drop(port, "queueFull");
+  if (state.policy === "dynamic" && isOverThreshold(state, queueBytes)) {
+    return state.drop(port, "queueFull");
+  }
+  frame.holders++;
+  port.waiting.push(frame);
+  port.peakQueueBytes = Math.max(port.peakQueueBytes, queueBytes + frame.cost);
+  startIfIdle(state, port);
+}
+
+/** In whole numbers, since a product such as 0.35 × 180 rounds to the wrong side of 63. */
+function isOverThreshold(state: State, queueBytes: number): boolean {
+  if (queueBytes === 0) return false;
+  const { numerator, denominator } = fractionOf(state.alpha);
+  return BigInt(queueBytes) * denominator > numerator * BigInt(state.freeBytes());
+}
+
+function startIfIdle(state: State, port: Port): void {
+  if (port.sending) return;
+  port.sending = takeNext(state, port);
+  if (!port.sending) return;
+  const { bytes } = port.sending;
+  const wireBytes = bytes.length + state.settings.overheadBytes;
+  port.sendingEndsPs = state.nowPs + wireBytes * port.wire.bytePs;
+  state.sent.push({ port: port.number, timePs: state.nowPs, bytes });
+}
+
+function takeNext(state: State, port: Port): Transmission | null {
+  if (port.owesMessage) {
+    return { kind: "congestion", bytes: hubFrame(KIND.congestion, [port.number]) };
+  }
+  const reply = port.replies.shift();
+  if (reply) return reply;
+  const frame = port.waiting.shift();
+  if (!frame) return null;
+  state.waitsPs.push(state.nowPs - frame.endPs);
+  return { kind: "data", bytes: frame.bytes, frame };
+}
+
+function endTransmission(state: State, port: Port): void {
+  const ended = port.sending!;
+  port.sending = null;
+  port.sendingEndsPs = Infinity;
+  if (ended.kind === "congestion") {
+    state.congestionMessages++;
+    port.owesMessage = false;
+    port.wire.heldUntilPs = state.nowPs + state.settings.backoffNs * 1000;
+  } else {
+    if (ended.kind === "data") port.sent++;
+    state.letGo(ended.frame);
+  }
+  startIfIdle(state, port);
+}

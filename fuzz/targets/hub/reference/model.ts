@@ -1,0 +1,94 @@
+// What goes into the reference hub and what comes out. This folder imports nothing of lib/hub.
+
+export const POLICIES = ["shared", "static", "dynamic", "pushout"] as const;
+export type Policy = typeof POLICIES[number];
+
+export const CAUSES = [
+  "tooBig",
+  "noBuffer",
+  "queueFull",
+  "pushedOut",
+  "badCrc",
+  "forged",
+  "noRoute",
+  "incomplete",
+  "flushed",
+] as const;
+export type Cause = typeof CAUSES[number];
+
+export interface Settings {
+  readonly profile: "freebsd" | "netbsd";
+  readonly ports: number;
+  /** Port 0, 1, …; the last entry serves the rest. */
+  readonly ratesBps: readonly number[];
+  readonly overheadBytes: number;
+  readonly poolBytes: number;
+  readonly cellBytes: number | null;
+  readonly policy: Policy;
+  readonly alpha: number;
+  readonly queueLimitBytes: number | null;
+  readonly reserve: number;
+  readonly backoffNs: number;
+  readonly frameTimeoutNs: number;
+}
+
+export const DEFAULTS: Settings = {
+  profile: "freebsd",
+  ports: 8,
+  ratesBps: [1e9],
+  overheadBytes: 0,
+  poolBytes: 4 * 1024 * 1024,
+  cellBytes: null,
+  policy: "dynamic",
+  alpha: 1,
+  queueLimitBytes: null,
+  reserve: 2,
+  backoffNs: 0,
+  frameTimeoutNs: 1e6,
+};
+
+/** Any run of bytes on a port's wire. */
+export interface WireRecord {
+  readonly port: number;
+  /** Since the input's first record. */
+  readonly timeNs: number;
+  readonly bytes: Uint8Array;
+}
+
+export interface Sent {
+  port: number;
+  /** Of its first byte out. */
+  timePs: number;
+  bytes: Uint8Array;
+}
+
+export interface Drop {
+  /** The port whose queue refused or lost the copy; else the one that received the frame. */
+  port: number;
+  timePs: number;
+  cause: Cause;
+}
+
+export interface Outcome {
+  /** Data, replies and congestion messages, in the order in which they began. */
+  sent: Sent[];
+  drops: Drop[];
+  waitsPs: number[];
+  extraCopies: number;
+  commands: number;
+  congestionMessages: number;
+  peakPoolBytes: number;
+  ports: { received: number; sent: number; peakQueueBytes: number }[];
+}
+
+/** Rounded up to a whole picosecond. */
+export function byteTimePs({ ratesBps }: Settings, port: number): number {
+  return Math.ceil(8e12 / ratesBps[Math.min(port, ratesBps.length - 1)]);
+}
+
+/** What a frame of 64 to 512 bytes takes from the pool. */
+export function costOf({ profile, cellBytes }: Settings, length: number): number {
+  if (cellBytes !== null) return Math.ceil(length / cellBytes) * cellBytes;
+  if (profile === "freebsd") return length <= 160 ? 256 : 256 + 2048;
+  return length <= 400 ? 512 : 512 + 512;
+}

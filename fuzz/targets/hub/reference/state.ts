@@ -1,0 +1,98 @@
+// All that the reference hub remembers. Lengths are added up afresh whenever they are needed.
+import { NO_ONE_PORT } from "./frames.ts";
+import type { Cause, Drop, Policy, Sent, Settings } from "./model.ts";
+import { type Arrival, Wire } from "./wire.ts";
+
+export interface Frame extends Arrival {
+  from: Port;
+  cost: number;
+  home: "pool" | "slot" | "nowhere";
+  /** The copies and the reply that still need its memory. */
+  holders: number;
+}
+
+export type Transmission =
+  | { kind: "congestion"; bytes: Uint8Array }
+  | { kind: "reply" | "data"; bytes: Uint8Array; frame: Frame };
+
+export class Port {
+  readonly number: number;
+  readonly wire: Wire;
+  arriving: Frame | null = null;
+  sending: Transmission | null = null;
+  sendingEndsPs = Infinity;
+  /** From the refusal until the message has been sent. */
+  owesMessage = false;
+  readonly replies: Transmission[] = [];
+  readonly waiting: Frame[] = [];
+  limitBytes: number;
+  freeSlots: number;
+  up = true;
+  received = 0;
+  sent = 0;
+  peakQueueBytes = 0;
+
+  constructor(settings: Settings, number: number) {
+    const { policy, poolBytes, ports, queueLimitBytes } = settings;
+    this.number = number;
+    this.wire = new Wire(settings, number);
+    this.freeSlots = settings.reserve;
+    this.limitBytes = queueLimitBytes ??
+      (policy === "static" ? Math.floor(poolBytes / ports) : Infinity);
+  }
+
+  queueBytes(): number {
+    const sendingBytes = this.sending?.kind === "data" ? this.sending.frame.cost : 0;
+    return this.waiting.reduce((sum, frame) => sum + frame.cost, sendingBytes);
+  }
+}
+
+export class State {
+  readonly settings: Settings;
+  readonly ports: Port[] = [];
+  /** Those that commands have set, by address. */
+  readonly routes = new Map<number, number>();
+  policy: Policy;
+  alpha: number;
+  nowPs = 0;
+  usedBytes = 0;
+  congested = false;
+
+  readonly sent: Sent[] = [];
+  readonly drops: Drop[] = [];
+  readonly waitsPs: number[] = [];
+  extraCopies = 0;
+  commands = 0;
+  congestionMessages = 0;
+  peakPoolBytes = 0;
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+    this.policy = settings.policy;
+    this.alpha = settings.alpha;
+    for (let port = 0; port < settings.ports; port++) this.ports.push(new Port(settings, port));
+  }
+
+  freeBytes(): number {
+    return this.settings.poolBytes - this.usedBytes;
+  }
+
+  portFor(address: number): Port | undefined {
+    const number = this.routes.get(address) ?? address;
+    return number === NO_ONE_PORT ? undefined : this.ports[number];
+  }
+
+  drop(port: Port, cause: Cause): void {
+    this.drops.push({ port: port.number, timePs: this.nowPs, cause });
+  }
+
+  /** Ends one holder's need of `frame`, and frees its memory if that was the last. */
+  letGo(frame: Frame): void {
+    if (--frame.holders > 0) return;
+    if (frame.home === "slot") frame.from.freeSlots++;
+    if (frame.home === "pool") {
+      this.usedBytes -= frame.cost;
+      this.congested = false;
+    }
+  }
+}
