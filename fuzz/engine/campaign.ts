@@ -79,7 +79,9 @@ export class Campaign {
   }
 
   get runs(): number {
-    const counts = this.#lanes.map(({ cursor }) => Math.max(0, Math.min(cursor.run, this.#lastRun)));
+    const counts = this.#lanes.map(({ cursor }) =>
+      Math.max(0, Math.min(cursor.run, this.#lastRun))
+    );
     return counts.reduce((sum, count) => sum + count);
   }
 
@@ -149,7 +151,11 @@ export class Campaign {
     this.#known.add(signature(hit.fault));
     if (this.findings.some((earlier) => signature(earlier) === signature(finding))) return false;
     saveInput(finding.file, sample.base64);
-    const met = { originalSize: hit.sample.size, run: Math.max(0, hit.run), seconds: hit.elapsedMs / 1000 };
+    const met = {
+      originalSize: hit.sample.size,
+      run: Math.max(0, hit.run),
+      seconds: hit.elapsedMs / 1000,
+    };
     this.findings.push({ ...finding, ...met });
     onFinding({ ...finding, ...met });
     return true;

@@ -85,11 +85,17 @@ export class Lane {
       const { run } = this.cursor;
       this.hit = { fault: found, sample: journal.sample, run, elapsedMs, needsCare: true };
     } else if (!this.hit && death) {
-      throw new InputError(`Cannot go on: the target fails while it makes an input. ${fault.message}`);
+      throw new InputError(
+        `Cannot go on: the target fails while it makes an input. ${fault.message}`,
+      );
     }
   }
 
-  async #runJob(signal: AbortSignal, isCareful: boolean, limits: Partial<FuzzTask>): Promise<JobEnd> {
+  async #runJob(
+    signal: AbortSignal,
+    isCareful: boolean,
+    limits: Partial<FuzzTask>,
+  ): Promise<JobEnd> {
     const { setup, seed, files, runsMax, timeMs, known } = this.#plan;
     const task: FuzzTask = {
       type: "fuzz",

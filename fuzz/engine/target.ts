@@ -9,6 +9,8 @@ export interface TargetOptions {
   compare: "data" | "layout";
   /** The path given to `--capture`. */
   capture?: string;
+  /** The longest input to make, in bytes, if `--max-length` was given. */
+  lengthMax?: number;
   /** The FILE of `module`, or the COMMAND… of `exec`. */
   operands: string[];
   /** How long one input may take. */

@@ -57,7 +57,7 @@ export async function installHook(
 
   const filter = mutantFile ? new RegExp(`${instrumented}|^${exactly(mutantFile)}$`) : probed;
   if ("Bun" in globalThis) {
-    (globalThis.Bun as BunPlugins).plugin({
+    (Reflect.get(globalThis, "Bun") as BunPlugins).plugin({
       name: "pktbuf",
       setup: (build) => build.onLoad({ filter }, ({ path }) => load(path)),
     });

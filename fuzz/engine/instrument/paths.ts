@@ -17,9 +17,15 @@ export function ownPaths(names: readonly string[]): string {
   return `^(?:${anyOwn(names)})(?:/.*)?${SCRIPT}`;
 }
 
-/** All that is neither ours nor a dependency, and the dependencies named in `packages`. */
-export function usersPaths(packages: readonly string[]): string {
-  const named = packages.map((name) => `|.*/node_modules/${exactly(name)}/`).join("");
+/** `file`, its package, the dependencies in `packages`, and all that is no dependency and not ours. */
+export function usersPaths(file: string, packages: readonly string[]): string {
+  const ownPackage = /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+\//.exec(file)?.[0];
+  const roots = [
+    "/",
+    ...ownPackage ? [exactly(ownPackage)] : [],
+    ...packages.map((name) => `.*/node_modules/${exactly(name)}/`),
+  ];
   const ours = anyOwn(["lib", "fuzz", "cli"]);
-  return `^(?!(?:${ours})/)(?:/${named})(?!(?:.*/)?node_modules/).*${SCRIPT}`;
+  const others = `(?!(?:${ours})/)(?:${roots.join("|")})(?!(?:.*/)?node_modules/).*${SCRIPT}`;
+  return `^(?:${exactly(file)}$|${others})`;
 }

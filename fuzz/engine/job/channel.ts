@@ -2,7 +2,13 @@
 import { Buffer } from "node:buffer";
 import { writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { type Cursor, JOB_FILES, type Message, MESSAGE_DESCRIPTOR, type Sample } from "../protocol.ts";
+import {
+  type Cursor,
+  JOB_FILES,
+  type Message,
+  MESSAGE_DESCRIPTOR,
+  type Sample,
+} from "../protocol.ts";
 import type { Target } from "../target.ts";
 import type { Vitals } from "./vitals.ts";
 

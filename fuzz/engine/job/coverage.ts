@@ -1,5 +1,5 @@
 // Tells whether a run did anything that no earlier one did.
-import { edgesInUse, EDGES_MAX, hits } from "../instrument/probes.ts";
+import { EDGES_MAX, edgesInUse, hits } from "../instrument/probes.ts";
 import { SITES_MAX, type SiteTrace } from "../instrument/tracer.ts";
 import type { Progress, TargetFacts } from "../protocol.ts";
 import type { Feedback } from "../target.ts";

@@ -80,7 +80,9 @@ export class FuzzLoop<Input> {
     try {
       return await this.#job.target.decode(new Uint8Array(readFileSync(file)));
     } catch (error) {
-      if (!(error instanceof InputError) && !(error instanceof Error && "code" in error)) throw error;
+      if (!(error instanceof InputError) && !(error instanceof Error && "code" in error)) {
+        throw error;
+      }
       this.#job.channel.send({ type: "warning", text: `Skipped ${file}: ${error.message}` });
       return undefined;
     }
@@ -103,7 +105,10 @@ export class FuzzLoop<Input> {
       input = await target.decode(bytes);
     } catch {
       // A target may read its files with the very code that is under test.
-      channel.send({ type: "warning", text: "An input was not kept, as its file does not read back" });
+      channel.send({
+        type: "warning",
+        text: "An input was not kept, as its file does not read back",
+      });
       return false;
     }
     const { steps } = coverage;

@@ -11,7 +11,7 @@ export async function shrink<Input>(job: Job<Input>, task: ShrinkTask): Promise<
   if (task.isHasty) tightenLimits(job, task.state.fault.kind);
   const endMs = performance.now() + task.timeMs;
   let { state } = task;
-  let input = await job.target.decode(bytesOf(state.sample.base64));
+  let input: Input = await job.target.decode(bytesOf(state.sample.base64));
   while (performance.now() < endMs) {
     const simpler = await findSimpler(job, input, state, endMs);
     if (simpler) [input, state] = simpler;
@@ -44,11 +44,20 @@ async function findSimpler<Input>(
     if (++position < state.position) continue;
     if (performance.now() > endMs) break;
     if (isCareful) {
-      channel.writeJournal(sampleOf(target, candidate), { run: 0, stage: 0, position: position + 1 });
+      channel.writeJournal(sampleOf(target, candidate), {
+        run: 0,
+        stage: 0,
+        position: position + 1,
+      });
     }
     const fault = await guard.run(target, candidate, coverage);
     if (fault && signature(fault) === wanted) {
-      return [candidate, { sample: sampleOf(target, candidate), fault, position, isFullPass: false }];
+      return [candidate, {
+        sample: sampleOf(target, candidate),
+        fault,
+        position,
+        isFullPass: false,
+      }];
     }
   }
   return undefined;

@@ -1,0 +1,36 @@
+// The flags of `fuzz`. One that was not given is absent, so that a printed command can leave it out.
+
+export interface FuzzFlags {
+  /** Times are in nanoseconds, and sizes in bytes. */
+  time?: number;
+  runs?: number;
+  seed?: number;
+  jobs?: number;
+  keepGoing?: boolean;
+  corpus?: string;
+  merge?: string[];
+  out?: string;
+  replay?: string;
+  json?: boolean;
+  timeout?: number;
+  memory?: number;
+  profile?: "freebsd" | "netbsd";
+  capture?: string;
+  instrument?: string[];
+  maxLength?: number;
+  compare?: "data" | "layout";
+  mutant?: string;
+  listMutants?: boolean;
+}
+
+export const DEFAULTS = { timeNs: 60e9, timeoutNs: 2e9, memoryBytes: 2 ** 30, out: "findings" };
+
+export const LIMITS = {
+  jobs: 256,
+  timeNs: 365 * 86_400e9,
+  timeoutNsMin: 1e6,
+  /** A runtime takes up to half of this before it has run anything. */
+  memoryBytesMin: 256 * 2 ** 20,
+  memoryBytesMax: 2 ** 40,
+  inputBytes: 16 * 2 ** 20,
+};

@@ -1,0 +1,132 @@
+// `pktbuf fuzz`: a campaign for each target, or the replay of one saved input.
+import { existsSync } from "node:fs";
+import { basename, join } from "node:path";
+import process from "node:process";
+import { Campaign, type CampaignPlan } from "../../fuzz/engine/campaign.ts";
+import { replayInput } from "../../fuzz/engine/finding.ts";
+import type { Message } from "../../fuzz/engine/protocol.ts";
+import { readInput } from "../../fuzz/engine/store.ts";
+import { Tally } from "../../fuzz/engine/tally.ts";
+import { printable } from "../../lib/base/text.ts";
+import { EXIT, raiseExitCode } from "../exit.ts";
+import { freshSeed } from "../flags/common.ts";
+import {
+  colorsFor,
+  print,
+  printJson,
+  printWarning,
+  STDERR,
+  STDOUT,
+  write,
+} from "../io/terminal.ts";
+import { DEFAULTS, type FuzzFlags } from "./flags.ts";
+import { findingJson, reportJson } from "./json.ts";
+import { findMutant, listMutants } from "./mutants.ts";
+import { type Request, setupOf, targetsOf } from "./request.ts";
+import { StatusLine } from "./status.ts";
+import { findingLines, openingLine, summaryLines } from "./text.ts";
+
+/** A corpus folder that is another target's would otherwise give a warning for each file. */
+const WARNINGS_MAX = 10;
+
+export async function fuzzCommand(
+  name: string | undefined,
+  operands: string[],
+  flags: FuzzFlags,
+): Promise<void> {
+  if (flags.listMutants) return listMutants(name, flags.json ?? false);
+  const mutant = flags.mutant === undefined ? undefined : findMutant(flags.mutant);
+  const targets = targetsOf(name ?? mutant?.target, operands, flags);
+  const seed = flags.seed ?? freshSeed();
+  const interruption = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => interruption.abort());
+
+  for (const [index, target] of targets.entries()) {
+    if (interruption.signal.aborted) return;
+    if (index > 0 && !flags.json) print("");
+    const request = { target, operands, flags, mutant };
+    if (flags.replay !== undefined) await replay(request, flags.replay, interruption.signal);
+    else await runCampaign(request, planOf(request, seed, targets.length), interruption.signal);
+  }
+}
+
+function planOf(request: Request, seed: number, targetCount: number): CampaignPlan {
+  const { target, operands, flags } = request;
+  const timeNs = flags.time ?? (flags.runs === undefined ? DEFAULTS.timeNs : undefined);
+  // Each target of `all` has a folder of its own inside each corpus folder.
+  const own = (folder: string): string => targetCount > 1 ? join(folder, target) : folder;
+  const isUsed = (folder: string): boolean => !existsSync(folder) || existsSync(own(folder));
+  return {
+    name: target === "module" ? basename(operands[0]).replace(/\.\w+$/, "") : target,
+    setup: setupOf(request),
+    seed,
+    jobs: flags.jobs ?? 1,
+    runs: flags.runs,
+    timeMs: timeNs === undefined ? undefined : timeNs / 1e6 / targetCount,
+    keepsGoing: flags.keepGoing ?? false,
+    corpusFolder: flags.corpus === undefined ? undefined : own(flags.corpus),
+    mergedFolders: (flags.merge ?? []).filter(isUsed).map(own),
+    findingsFolder: flags.out ?? DEFAULTS.out,
+  };
+}
+
+async function runCampaign(
+  request: Request,
+  plan: CampaignPlan,
+  signal: AbortSignal,
+): Promise<void> {
+  const colors = colorsFor(STDOUT);
+  const status = new StatusLine();
+  const say = (...lines: string[]): void => {
+    status.erase();
+    if (!request.flags.json) print(lines.join("\n"));
+  };
+  const campaign: Campaign = new Campaign(plan, {
+    signal,
+    onWarning: warner(status),
+    onFinding(finding) {
+      raiseExitCode(EXIT.finding);
+      const { unit } = campaign.tally.facts;
+      say("", ...findingLines(findingJson(request, finding), unit, false, colors));
+    },
+  });
+  say(openingLine(request, plan.seed));
+  status.follow(campaign);
+  await campaign.run().finally(() => status.stop());
+  const report = reportJson(request, plan.seed, campaign, signal.aborted);
+  if (request.flags.json) printJson(report);
+  say(...report.findings.length > 0 ? [""] : [], ...summaryLines(report, colors));
+}
+
+/** Prints each warning once, though every job may give it. */
+function warner(status?: StatusLine): (text: string) => void {
+  const given = new Set<string>();
+  return (text) => {
+    if (given.has(text) || given.size > WARNINGS_MAX) return;
+    status?.erase();
+    printWarning(given.add(text).size > WARNINGS_MAX ? "Further warnings are left out" : text);
+  };
+}
+
+async function replay(request: Request, file: string, signal: AbortSignal): Promise<void> {
+  const tally = new Tally();
+  const warn = warner();
+  let startMs = performance.now();
+  const onMessage = (message: Message): void => {
+    if (message.type === "warning") warn(message.text);
+    if (message.type === "ready") {
+      [tally.facts.unit, startMs] = [message.facts.unit, performance.now()];
+    }
+  };
+  const listener = { signal, onMessage, onOutput: (text: string) => write(text, STDERR) };
+  const found = await replayInput(setupOf(request), { base64: readInput(file), file }, listener);
+  const seconds = (performance.now() - startMs) / 1000;
+  const findings = found ? [{ ...found, originalSize: found.size, run: 1, seconds }] : [];
+  const results = { runs: 1, seconds, findings, tally, loaded: 0 };
+  const report = reportJson(request, request.flags.seed ?? 0, results, signal.aborted);
+  if (found) raiseExitCode(EXIT.finding);
+  if (request.flags.json) printJson(report);
+  else if (found) {
+    print(findingLines(report.findings[0], report.unit, true, colorsFor(STDOUT)).join("\n"));
+  } else print(`${printable(file)}: ${signal.aborted ? "interrupted" : "no finding"}`);
+}

@@ -1,0 +1,116 @@
+// From the command line to what the engine needs, and back to a command that repeats a finding.
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { ownPaths, usersPaths } from "../../fuzz/engine/instrument/paths.ts";
+import { codeFile, foldersAbove } from "../../fuzz/engine/launch.ts";
+import type { Setup } from "../../fuzz/engine/protocol.ts";
+import type { Mutant } from "../../fuzz/mutants/mutant.ts";
+import { BUILT_IN, type TargetName, TARGETS } from "../../fuzz/targets/registry.ts";
+import { InputError } from "../../lib/base/errors.ts";
+import { shellWord } from "../../lib/base/text.ts";
+import { DEFAULTS, type FuzzFlags } from "./flags.ts";
+
+/** What the user asked of one target. */
+export interface Request {
+  target: TargetName;
+  operands: string[];
+  flags: FuzzFlags;
+  mutant?: Mutant;
+}
+
+/** The flags that only one target reads. */
+const OWNERS = [
+  ["capture", "--capture", "module"],
+  ["instrument", "--instrument", "module"],
+  ["maxLength", "--max-length", "module"],
+  ["compare", "--compare", "exec"],
+] as const;
+
+/** The targets that `name` stands for. Refuses operands and flags that they would ignore. */
+export function targetsOf(
+  name: string | undefined,
+  operands: string[],
+  flags: FuzzFlags,
+): readonly TargetName[] {
+  if (name === undefined || (name !== "all" && !Object.hasOwn(TARGETS, name))) {
+    const action = name === undefined ? "Cannot fuzz without a target" : `Cannot fuzz ${name}`;
+    throw new InputError(
+      `${action}: give ${BUILT_IN.join(", ")}, all, module FILE or exec -- COMMAND…`,
+    );
+  }
+  for (const [key, flag, owner] of OWNERS) {
+    if (flags[key] === undefined || name === owner) continue;
+    throw new InputError(`Cannot use ${flag} with ${name}: it is for \`fuzz ${owner}\``);
+  }
+  checkOperands(name, operands);
+  if (name !== "all") return [name as TargetName];
+  if (flags.replay === undefined) return BUILT_IN;
+  throw new InputError(`Cannot replay ${flags.replay} on all targets: name the one that found it`);
+}
+
+function checkOperands(name: string, operands: string[]): void {
+  if (operands.length === 0 && name === "module") {
+    throw new InputError("Cannot fuzz a module without its file: give `fuzz module FILE`");
+  }
+  if (operands.length === 0 && name === "exec") {
+    throw new InputError(
+      "Cannot fuzz an adapter without its command: give `fuzz exec -- COMMAND…`",
+    );
+  }
+  const extra = name === "exec" ? undefined : operands[name === "module" ? 1 : 0];
+  if (extra !== undefined) {
+    throw new InputError(
+      `Cannot use ${extra} with \`fuzz ${name}\`: a folder of inputs goes after --corpus, ` +
+        "and a saved input after --replay",
+    );
+  }
+}
+
+export function setupOf({ target, operands, flags, mutant }: Request): Setup {
+  return {
+    targetFile: codeFile(`fuzz/targets/${target}/target.ts`),
+    options: {
+      profile: flags.profile,
+      compare: flags.compare ?? "data",
+      capture: flags.capture,
+      lengthMax: flags.maxLength,
+      operands,
+      timeoutMs: (flags.timeout ?? DEFAULTS.timeoutNs) / 1e6,
+    },
+    instrumented: target === "module"
+      ? modulePaths(operands[0], flags.instrument ?? [])
+      : ownPaths(TARGETS[target].instrumented),
+    mutant,
+    memoryBytes: flags.memory ?? DEFAULTS.memoryBytes,
+  };
+}
+
+function modulePaths(file: string, packages: string[]): string {
+  if (!existsSync(file)) throw new InputError(`Cannot load ${file}: there is no such file`);
+  if (!statSync(file).isFile()) throw new InputError(`Cannot load ${file}: it is not a file`);
+  const path = realpathSync(file);
+  const folders = [dirname(path), resolve()].flatMap(foldersAbove);
+  for (const name of packages) {
+    if (folders.some((folder) => existsSync(join(folder, "node_modules", name)))) continue;
+    throw new InputError(`Cannot instrument ${name}: no node_modules above ${file} holds it`);
+  }
+  return usersPaths(path, packages);
+}
+
+/** The command that runs a saved input as the campaign ran it. */
+export function reproduceCommand({ target, operands, flags }: Request, file: string): string {
+  const settings = {
+    "--profile": flags.profile,
+    "--compare": flags.compare,
+    "--timeout": flags.timeout && `${flags.timeout / 1e6}ms`,
+    "--memory": flags.memory,
+    "--mutant": flags.mutant,
+    "--replay": file,
+  };
+  const given = Object.entries(settings)
+    .flatMap(([flag, value]) => value === undefined ? [] : [flag, String(value)]);
+  const rest = target === "exec"
+    ? [...given, "--", ...operands]
+    : [...operands.map((path) => path.startsWith("-") ? `./${path}` : path), ...given];
+  return ["pktbuf", "fuzz", target, ...rest].map(shellWord).join(" ");
+}

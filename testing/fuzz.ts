@@ -1,0 +1,47 @@
+// Trying a fuzz target in a test: in this process, or in a real campaign.
+import assert from "node:assert/strict";
+import type { ReportJson } from "../cli/fuzz/json.ts";
+import type { Feedback, Target, TargetOptions } from "../fuzz/engine/target.ts";
+import { Random } from "../lib/base/random.ts";
+import { type Outcome, pktbuf } from "./cli.ts";
+
+export const NO_FEEDBACK: Feedback = { shape() {}, reach() {}, countSteps() {} };
+
+/** Shrinking that always takes the first candidate must end within this many steps. */
+const SHRINK_STEPS_MAX = 20_000;
+
+export function targetOptions(changes: Partial<TargetOptions> = {}): TargetOptions {
+  return { compare: "data", operands: [], timeoutMs: 5000, ...changes };
+}
+
+/** Holds a sound target to the engine's contract, on generated and mutated inputs. */
+export async function checkTarget<Input>(
+  target: Target<Input>,
+  { runs, seed }: { runs: number; seed: number },
+): Promise<void> {
+  const chance = { random: new Random(seed), comparisons: [] };
+  let input = target.generate(chance);
+  for (let run = 0; run < runs; run++) {
+    const fresh = target.generate(chance);
+    input = run % 4 === 0 ? fresh : target.mutate(input, chance, fresh);
+    assert.equal(await target.run(input, NO_FEEDBACK), undefined, `run ${run} gives no fault`);
+    const file = target.encode(input);
+    assert.deepEqual(target.encode(await target.decode(file)), file, `run ${run} reads back`);
+  }
+  for (let steps = 0;; steps++) {
+    const [simpler] = target.shrink(input);
+    if (simpler === undefined) return;
+    assert.ok(steps < SHRINK_STEPS_MAX, "shrinking ends");
+    input = simpler;
+  }
+}
+
+/** Runs `pktbuf fuzz --json`, which gives a report for each target. */
+export function fuzz(
+  args: readonly string[],
+  options: { cwd?: string } = {},
+): Outcome & { reports: ReportJson[] } {
+  const outcome = pktbuf(["fuzz", "--json", ...args], options);
+  const lines = outcome.stdout.split("\n").filter(Boolean);
+  return { ...outcome, reports: lines.map((line) => JSON.parse(line)) };
+}
