@@ -13,6 +13,7 @@ const COMMANDS: Record<string, () => Promise<CommandModule>> = {
   dump: () => import("./commands/dump.ts"),
   run: () => import("./commands/run.ts"),
   fuzz: () => import("./commands/fuzz.ts"),
+  completions: () => import("./commands/completions.ts"),
 };
 
 /** The program with the command that `word` names, or with all of them if it names none. */
@@ -21,9 +22,9 @@ export async function loadProgram(word?: string): Promise<CommandUnknownOpts> {
     .description("Replay traffic through an mbuf pool and a hub, draw chains, and fuzz buffer code")
     .version(VERSION)
     .enablePositionalOptions();
-  const loaders = word !== undefined && Object.hasOwn(COMMANDS, word)
-    ? [COMMANDS[word]]
-    : Object.values(COMMANDS);
+  // The completions describe all the others.
+  const needsOne = word !== undefined && word !== "completions" && Object.hasOwn(COMMANDS, word);
+  const loaders = needsOne ? [COMMANDS[word]] : Object.values(COMMANDS);
   for (const load of loaders) program.addCommand((await load()).command());
   routeOutput(program);
   return program;

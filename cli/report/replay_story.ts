@@ -11,8 +11,8 @@ import type { Place } from "../../lib/replay/arrivals.ts";
 import type { Burst } from "../../lib/replay/losses.ts";
 import { type Advice, roundUp } from "../../lib/replay/remedies.ts";
 import type { ReplayReport } from "../../lib/replay/report.ts";
+import { portTable, zoneTable } from "./replay_tables.ts";
 import type { Story } from "./story.ts";
-import type { Table } from "./table.ts";
 import { CAUSE_WORDS, flagsOf, hubWords, overloadSentence, portsWords, sizeWord } from "./words.ts";
 
 export interface ReplayContext {
@@ -214,45 +214,4 @@ function checksumWords({ checksums }: ReplayReport): string {
     return good + bad === 0 ? [] : [`${name} ${formatCount(good)} good, ${formatCount(bad)} bad`];
   });
   return verdicts.join("; ") || "no checksum to verify";
-}
-
-function portTable({ ports, portLoads, drops }: ReplayReport, rowsMax: number): Table {
-  const lost = ports.map(() => 0);
-  for (const { port, count } of drops) lost[port] += count;
-  const active = [...ports.keys()].filter((port) =>
-    ports[port].received + ports[port].sent + lost[port] > 0
-  );
-  active.sort((a, b) => lost[b] - lost[a] || ports[b].peakQueueBytes - ports[a].peakQueueBytes);
-  const shownCount = active.length > rowsMax ? rowsMax - 1 : rowsMax;
-  const groups = active.slice(0, shownCount).sort((a, b) => a - b).map((port) => [port]);
-  if (active.length > shownCount) groups.push(active.slice(shownCount));
-  const rows = groups.map((group) => {
-    const total = (of: (port: number) => number) => group.reduce((sum, port) => sum + of(port), 0);
-    const most = (of: (port: number) => number) => Math.max(...group.map(of));
-    return [
-      group.length === 1 ? String(group[0]) : `${group.length} more`,
-      formatCount(total((port) => ports[port].received)),
-      formatCount(total((port) => ports[port].sent)),
-      formatCount(total((port) => lost[port])),
-      formatShare(most((port) => portLoads[port])),
-      formatBytes(most((port) => ports[port].peakQueueBytes)),
-    ];
-  });
-  return {
-    headings: ["Port", "Received", "Sent", "Lost", "Load out", "Peak queue"],
-    rows,
-    textColumns: 1,
-  };
-}
-
-function zoneTable({ pool }: ReplayReport): Table {
-  const rows = pool.zones.filter((zone) => zone.peak + zone.denied > 0).map((zone) => [
-    zone.name,
-    formatBytes(zone.itemBytes),
-    ...[zone.inUse, zone.cached, zone.denied, zone.peak].map(formatCount),
-    formatDuration(zone.peakTimeNs),
-    String(zone.peakPacket),
-  ]);
-  const headings = ["Zone", "Size", "In use", "Cached", "Denied", "Peak", "Peak at", "Packet"];
-  return { headings, rows, textColumns: 1 };
 }

@@ -17,10 +17,16 @@ export interface Burst {
   port: number;
 }
 
+export interface DropFigures {
+  port: number;
+  cause: DropCause;
+  count: number;
+}
+
 /** Keeps where packets were lost and why, and the worst bursts of loss. */
 export class Losses implements HubObserver {
   /** For each port, its drops by cause. */
-  readonly byPort: Partial<Record<DropCause, number>>[];
+  readonly #byPort: Partial<Record<DropCause, number>>[];
   readonly #clock: Clock;
   #worst: Burst[] = [];
   #burst: Burst | null = null;
@@ -28,12 +34,12 @@ export class Losses implements HubObserver {
 
   constructor(clock: Clock, portCount: number) {
     this.#clock = clock;
-    this.byPort = Array.from({ length: portCount }, () => ({}));
+    this.#byPort = Array.from({ length: portCount }, () => ({}));
     this.#burstDropsByPort = new Float64Array(portCount);
   }
 
   dropped(port: Port, cause: DropCause, packetNumber: number): void {
-    const causes = this.byPort[port.number];
+    const causes = this.#byPort[port.number];
     causes[cause] = (causes[cause] ?? 0) + 1;
 
     const nowNs = this.#clock.elapsedNs;
@@ -58,12 +64,18 @@ export class Losses implements HubObserver {
     if (++drops[port.number] > drops[burst.port]) burst.port = port.number;
   }
 
+  /** The most first. */
+  figures(): DropFigures[] {
+    const drops = this.#byPort.flatMap((causes, port) =>
+      Object.entries(causes).map(([cause, count]) => ({ port, cause: cause as DropCause, count }))
+    );
+    return drops.sort((a, b) => b.count - a.count);
+  }
+
   /** The worst first. */
   worstBursts(): Burst[] {
     if (this.#burst === null) return [];
-    return [...this.#worst, this.#burst].sort((a, b) => b.dropped - a.dropped).slice(
-      0,
-      BURSTS_KEPT,
-    );
+    const bursts = [...this.#worst, this.#burst];
+    return bursts.sort((a, b) => b.dropped - a.dropped).slice(0, BURSTS_KEPT);
   }
 }

@@ -1,9 +1,8 @@
 import type { HubFigures, PortFigures } from "../hub/figures.ts";
-import type { DropCause } from "../hub/observer.ts";
 import type { HubSettings } from "../hub/settings.ts";
 import type { StoreOptions } from "../hub/store_options.ts";
 import type { InputFigures } from "./arrivals.ts";
-import type { Burst } from "./losses.ts";
+import type { Burst, DropFigures } from "./losses.ts";
 
 export interface Peak {
   /** When it first came, from the start of the replay. */
@@ -31,12 +30,6 @@ export interface PoolFigures extends Peak {
   /** The allocations that were made to fail. */
   injectedFailures: number;
   zones: ZoneFigures[];
-}
-
-export interface DropFigures {
-  port: number;
-  cause: DropCause;
-  count: number;
 }
 
 export type ChecksumFigures = Record<

@@ -14,7 +14,7 @@ export interface TimelineData {
 }
 
 /** Bounds the size of the data whatever the number of ports. */
-const POINTS_MAX = 200_000;
+const POINTS_MAX = 160_000;
 const STEPS_MAX = 16_384;
 
 /** A level that holds until it changes. */

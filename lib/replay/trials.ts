@@ -49,13 +49,19 @@ export class Trials {
     this.#workspace = workspaceIn(this.#chains.pool);
   }
 
-  /** `watch` may add an observer to the hub. */
-  *run(change: Partial<HubSettings>, watch?: (hub: Hub) => HubObserver): Work<Outcome> {
+  run(change: Partial<HubSettings>): Work<Outcome> {
+    return this.play(this.prepare(change), []);
+  }
+
+  prepare(change: Partial<HubSettings>): Simulation {
     const store = this.trace.isFrames ? this.#chains : new CostStore(this.#chains);
-    const simulation = new Simulation({ ...this.settings, ...change }, store, this.#workspace);
+    return new Simulation({ ...this.settings, ...change }, store, this.#workspace);
+  }
+
+  *play(simulation: Simulation, observers: readonly HubObserver[]): Work<Outcome> {
     const { hub } = simulation;
     const demand = new Demand(hub);
-    hub.watch(watch ? [demand, watch(hub)] : [demand]);
+    hub.watch([demand, ...observers]);
     this.count++;
     yield* this.trace.play(simulation, this.#workspace.window);
     const figures = hubFigures(hub);

@@ -1,0 +1,110 @@
+// The pages of `replay --html` and `size --html`.
+import { formatBytes, formatDuration } from "../../lib/base/format.ts";
+import { portFigures } from "../../lib/hub/figures.ts";
+import type { Hub } from "../../lib/hub/hub.ts";
+import { POLICIES } from "../../lib/hub/settings.ts";
+import { Losses } from "../../lib/replay/losses.ts";
+import type { ReplayReport } from "../../lib/replay/report.ts";
+import { type SizeReport, Sizing } from "../../lib/replay/sizing.ts";
+import { Timeline } from "../../lib/replay/timeline.ts";
+import { finishWork, type Trials, UNBOUNDED } from "../../lib/replay/trials.ts";
+import { type ReplayContext, replayStory } from "../report/replay_story.ts";
+import { portTable } from "../report/replay_tables.ts";
+import { type SizeContext, sizeStory } from "../report/size_story.ts";
+import type { PageData } from "./data.ts";
+import { chartMarkup, page, storyMarkup, tableMarkup, tag } from "./markup.ts";
+
+/** `trials` is `null` where the input was too long to keep, and so to draw loss curves for. */
+export function replayPage(
+  report: ReplayReport,
+  context: ReplayContext,
+  hub: Hub,
+  timeline: Timeline,
+  trials: Trials | null,
+): Promise<string> {
+  const story = replayStory(report, context, Infinity);
+  const data = pageData(hub, timeline, trials?.trace.length ? sizeWithCurves(trials) : null);
+  const noCurves = "This input is too long to try other pools on here. pktbuf size --html does.";
+  return page(`${context.inputName} · pktbuf replay`, [
+    storyMarkup(story),
+    ...runCharts(data, "Pool use"),
+    trials === null ? tag("h2", CURVES_HEADING) + tag("p", noCurves) : curveChart(data),
+    story.tables.length > 0 ? tag("h2", "Ports and pool") : "",
+    ...story.tables.map(tableMarkup),
+  ], data);
+}
+
+/** Below the curves it shows the run in the smallest pool, or in the largest if none would do. */
+export function sizePage(
+  report: SizeReport,
+  context: SizeContext,
+  trials: Trials,
+): Promise<string> {
+  const [smallest] = POLICIES
+    .flatMap((policy) => {
+      const { poolBytes } = report.policies[policy];
+      return poolBytes === null ? [] : [{ policy, poolBytes }];
+    })
+    .sort((a, b) => a.poolBytes - b.poolBytes);
+  const simulation = trials.prepare(smallest ?? UNBOUNDED);
+  const { hub } = simulation;
+  const timeline = new Timeline(hub);
+  const losses = new Losses(hub.clock, hub.ports.length);
+  const { demand } = finishWork(trials.play(simulation, [timeline, losses]));
+
+  const story = sizeStory(report, context);
+  const data = pageData(hub, timeline, report);
+  const { poolBytes, policy } = hub.settings;
+  const ports = { ports: portFigures(hub), portLoads: demand.loads(), drops: losses.figures() };
+  return page(`${context.inputName} · pktbuf size`, [
+    storyMarkup(story),
+    ...story.tables.map(tableMarkup),
+    curveChart(data),
+    ...runCharts(data, `Pool use with ${formatBytes(poolBytes)} under ${policy}`),
+    tag("h2", "Ports"),
+    tableMarkup(portTable(ports, Infinity)),
+  ], data);
+}
+
+function sizeWithCurves(trials: Trials): SizeReport | null {
+  const sizing = new Sizing(trials, 0);
+  finishWork(sizing.search());
+  finishWork(sizing.traceCurves());
+  return sizing.report(true);
+}
+
+function pageData(hub: Hub, timeline: Timeline, sizes: SizeReport | null): PageData {
+  const curves = POLICIES.flatMap((policy) => {
+    const points = sizes?.policies[policy].curve ?? [];
+    return points.length > 0 ? [{ policy, points }] : [];
+  });
+  const budgetBytes = hub.settings.poolBytes;
+  return { timeline: timeline.data(), budgetBytes, waits: hub.waits.steps(), curves };
+}
+
+const CURVES_HEADING = "Loss by pool size";
+
+function curveChart({ curves }: PageData): string {
+  const caption = "Each point is a replay of the whole input under that policy.";
+  return curves.length > 0 ? chartMarkup("curves", CURVES_HEADING, caption) : "";
+}
+
+function runCharts({ timeline, waits }: PageData, poolHeading: string): string[] {
+  const step = formatDuration(timeline.stepNs);
+  const hasLoss = timeline.drops.some(Boolean);
+  const poolCaption = `The highest level in each ${step}${hasLoss ? "; red marks drops" : ""}. ` +
+    "Drag across a chart to zoom.";
+  const queueCaption = "The cost of each port's packets. Click a port to hide or show it.";
+  const waitCaption = waits.at(-1)?.upToNs
+    ? "The share of sent packets that waited longer than each time."
+    : "No packet had to wait.";
+  return [
+    `<button id="reset" disabled>Show all</button>`,
+    chartMarkup("pool", poolHeading, poolCaption),
+    hasLoss ? chartMarkup("losses", "Drops and congestion", `How many in each ${step}.`) : "",
+    chartMarkup("queues", "Queues", queueCaption),
+    waits.at(-1)?.upToNs
+      ? chartMarkup("waits", "Waits", waitCaption)
+      : tag("h2", "Waits") + tag("p", waitCaption),
+  ];
+}

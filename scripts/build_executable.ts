@@ -1,0 +1,59 @@
+// `npm run executable [-- FILE]`: builds one executable that needs no runtime, as build/pktbuf.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import process from "node:process";
+import { gzipSync } from "node:zlib";
+import { loadAssets } from "../cli/page/assets.ts";
+
+interface PluginBuilder {
+  onLoad(match: { filter: RegExp }, load: () => { contents: string; loader: "js" }): void;
+}
+
+declare const Bun: { build(options: object): Promise<unknown> };
+
+/** The package as an install lays it out: dist/, and the dependencies that users get. */
+function packageFiles(): Record<string, string> {
+  const lock = JSON.parse(readFileSync("package-lock.json", "utf8"));
+  const dependencies = Object.entries<{ dev?: boolean }>(lock.packages)
+    .filter(([folder, { dev }]) => folder !== "" && !dev)
+    .map(([folder]) => folder);
+  const paths = ["dist", ...dependencies]
+    .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
+    .filter((entry) => entry.isFile() && /\.([cm]?js|json)$|^licen[cs]e/i.test(entry.name))
+    .map((entry) => join(entry.parentPath, entry.name));
+  return Object.fromEntries(
+    ["package.json", ...paths.sort()].map((path) => [path, readFileSync(path, "utf8")]),
+  );
+}
+
+const given = process.argv[2];
+const outfile = given ? resolve(process.env.INIT_CWD ?? "", given) : resolve("build/pktbuf");
+execFileSync("node", ["scripts/build_dist.mjs"], { stdio: "inherit" });
+const packed = gzipSync(JSON.stringify(packageFiles()));
+const replacements: [RegExp, string][] = [
+  [
+    /executable_files\.ts$/,
+    `export const PACKED_FILES = "${packed.toString("base64")}";
+     export const FILES_HASH = "${
+      createHash("sha256").update(packed).digest("hex").slice(0, 16)
+    }";`,
+  ],
+  [/page.assets\.ts$/, `export const loadAssets = () => (${JSON.stringify(await loadAssets())});`],
+];
+
+await Bun.build({
+  entrypoints: ["scripts/executable_main.ts"],
+  // Users' fuzz targets have dependencies, but a .env or bunfig.toml nearby is none of our business.
+  compile: { outfile, autoloadPackageJson: true, autoloadDotenv: false, autoloadBunfig: false },
+  plugins: [{
+    name: "embed",
+    setup(builder: PluginBuilder): void {
+      for (const [filter, contents] of replacements) {
+        builder.onLoad({ filter }, () => ({ contents, loader: "js" }));
+      }
+    },
+  }],
+});
+console.log(outfile);
