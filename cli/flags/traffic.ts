@@ -1,0 +1,122 @@
+// The flags that describe generated traffic, for `gen` and for `--gen`.
+import { InvalidArgumentError, Option } from "@commander-js/extra-typings";
+import { InputError } from "../../lib/base/errors.ts";
+import { formatCount, formatShare } from "../../lib/base/format.ts";
+import {
+  completeTraffic,
+  DEFAULT_COMMAND_SHARE,
+  DEFAULT_PACKETS,
+  type Pattern,
+  PATTERN_DEFAULTS,
+  PATTERNS,
+  type Sizes,
+  TRAFFIC_RANGES as RANGES,
+  type TrafficSettings,
+} from "../../lib/traffic/options.ts";
+import { choiceOption, freshSeed, parseSeed } from "./common.ts";
+import { type HubFlags, settingsFromFlags } from "./hub.ts";
+import { count, share, size } from "./units.ts";
+
+export interface TrafficFlags extends Pick<HubFlags, "ports" | "rate" | "overhead"> {
+  packets?: number;
+  load?: number;
+  sizes?: Sizes;
+  burst?: number;
+  frames?: boolean;
+  commands?: number;
+  malformed?: number;
+  seed?: number;
+}
+
+export function genOption(): Option<string> {
+  return choiceOption("--gen <pattern>", "play generated traffic, not files", PATTERNS);
+}
+
+/** None has a default of its own, so that one given without `--gen` can be told. */
+export function trafficOptions(): Option<string>[] {
+  const { incast, burst } = PATTERN_DEFAULTS;
+  const loads = PATTERNS.map((name) => `${name} ${formatShare(PATTERN_DEFAULTS[name].load)}`);
+  return [
+    new Option("--packets <count>", `how many in all (default: ${formatCount(DEFAULT_PACKETS)})`)
+      .argParser(count(...RANGES.packets)),
+    new Option(
+      "--load <share>",
+      "how busy each sender is; in incast port 0, and in hog each bystander " +
+        `(default: ${loads.join(", ")})`,
+    ).argParser(parseLoad),
+    new Option("--sizes <imix|N|A-B>", "bytes in a packet (default: imix; for frames 64-512)")
+      .argParser(parseSizes),
+    new Option(
+      "--burst <packets>",
+      `a burst's length (default: incast ${incast.burstPackets}, burst ${burst.burstPackets})`,
+    ).argParser(count(...RANGES.burstPackets)),
+    new Option("--frames", "make hub frames: sizes round up to 64, 128, 256 or at most 512"),
+    new Option(
+      "--commands <share>",
+      `of the frames, how many are commands (default: ${
+        formatShare(DEFAULT_COMMAND_SHARE)
+      } in commands, else none)`,
+    ).argParser(share()),
+    new Option("--malformed <share>", "of the commands, how many are broken").argParser(share()),
+    new Option("--seed <number>", "repeat an earlier run").argParser(parseSeed),
+  ];
+}
+
+export function trafficFromFlags(pattern: Pattern, flags: TrafficFlags): TrafficSettings {
+  // `gen` has only three of the hub's flags, and the rest take their defaults.
+  const { ports, ratesBps, overheadBytes } = settingsFromFlags(flags as HubFlags);
+  if (flags.burst !== undefined && pattern !== "burst" && pattern !== "incast") {
+    throw new InputError(`Cannot use --burst with ${pattern}: only burst and incast have bursts`);
+  }
+  const settings = completeTraffic({
+    pattern,
+    packets: flags.packets,
+    load: flags.load,
+    sizes: flags.sizes,
+    burstPackets: flags.burst,
+    frames: flags.frames,
+    commandShare: flags.commands,
+    malformedShare: flags.malformed,
+    ports,
+    ratesBps,
+    overheadBytes,
+    seed: flags.seed ?? freshSeed(),
+  });
+  if (settings.malformedShare > 0 && settings.commandShare === 0) {
+    throw new InputError(
+      "Cannot use --malformed: this traffic has no commands to break. " +
+        "Use the pattern commands, or give --commands a share",
+    );
+  }
+  return settings;
+}
+
+/** For a command that plays files. `--seed` has other uses there. */
+export function refuseTrafficFlags(flags: TrafficFlags): void {
+  const names = trafficOptions().map((option) => option.name()).filter((name) => name !== "seed");
+  const given = names.find((name) => flags[name as keyof TrafficFlags] !== undefined);
+  if (given === undefined) return;
+  const remedy = given === "packets" ? ". To play part of a file, use --limit" : "";
+  throw new InputError(`Cannot use --${given} without --gen: it shapes generated traffic${remedy}`);
+}
+
+function parseLoad(text: string): number {
+  const load = share()(text);
+  if (load >= RANGES.load[0]) return load;
+  throw new InvalidArgumentError(`It must be at least ${formatShare(RANGES.load[0])}`);
+}
+
+function parseSizes(text: string): Sizes {
+  if (text.trim().toLowerCase() === "imix") return "imix";
+  const ends = text.normalize("NFKC").split(/[-‐–−]/);
+  if (ends.length > 2 || !ends.every((end) => /^\s*[\d.]/.test(end))) {
+    throw new InvalidArgumentError("Give imix, a size such as 64, or a range such as 64-1514");
+  }
+  const [least, most = least] = ends.map(size(0, Infinity));
+  const [leastAllowed, mostAllowed] = RANGES.sizes;
+  if (least > most) throw new InvalidArgumentError("Give the smaller size first");
+  if (least >= leastAllowed && most <= mostAllowed) return least === most ? least : { least, most };
+  throw new InvalidArgumentError(
+    `A size must be from ${leastAllowed} bytes, the headers alone, to ${formatCount(mostAllowed)}`,
+  );
+}

@@ -1,0 +1,152 @@
+import { InputError } from "../base/errors.ts";
+import { formatDuration, plural } from "../base/format.ts";
+import { Random } from "../base/random.ts";
+import {
+  BLOCK_BYTES,
+  LINK_ETHERNET,
+  LINK_HUB_FRAMES,
+  PacketRecord,
+  type PacketSource,
+} from "../capture/packet.ts";
+import { Agenda } from "../hub/agenda.ts";
+import { SECOND_PS } from "../hub/clock.ts";
+import { byteTimePs, DEFAULT_SETTINGS, rateOf } from "../hub/settings.ts";
+import { type Builder, Order } from "./builder.ts";
+import { FrameBuilder } from "./frames.ts";
+import { completeTraffic, type TrafficOptions, type TrafficSettings } from "./options.ts";
+import { sendersOf } from "./patterns.ts";
+import type { Sender } from "./senders.ts";
+import { SizeMix } from "./sizes.ts";
+import { UdpBuilder } from "./udp.ts";
+
+/** A year, so that even a run of long pauses ends within a capture's 32 bits of seconds. */
+export const TRAFFIC_SECONDS_MAX = 31_557_600;
+
+/** The default timeout, and a nanosecond for the rounding of timestamps. */
+const SILENCE_PS = (DEFAULT_SETTINGS.frameTimeoutNs + 1) * 1000;
+
+/** Generated packets, in time order from 0. For hub frames the interface is the sender's port. */
+export interface Traffic extends PacketSource {
+  /** The options, with their defaults filled in. */
+  readonly settings: TrafficSettings;
+  readonly packetCount: number;
+}
+
+/**
+ * Makes traffic a block at a time, in constant memory. The same options give the same packets.
+ * @param window Where the packets' bytes go. Nobody else may write to it while they are read.
+ * @example
+ * const traffic = generate({ pattern: "incast", packets: 1000, seed: 1 });
+ * while (await traffic.fill()) while (traffic.next()) console.log(traffic.packet.wireBytes);
+ */
+export function generate(options: TrafficOptions, window?: Uint8Array): Traffic {
+  return new TrafficSource(completeTraffic(options), window);
+}
+
+class TrafficSource implements Traffic {
+  readonly settings: TrafficSettings;
+  readonly packetCount: number;
+  readonly window: Uint8Array;
+  readonly packet = new PacketRecord();
+  readonly truncated = false;
+
+  readonly #random: Random;
+  readonly #sizes: SizeMix;
+  readonly #senders: (Sender | null)[];
+  readonly #byteTimesPs: Float64Array;
+  /** When each port's next packet begins, counted from `packet.seconds`. */
+  readonly #starts: Agenda;
+  readonly #builder: Builder;
+  readonly #order = new Order();
+  /** A block is this many slots, each with room for the largest packet. */
+  readonly #slotCount: number;
+  #slot = 0;
+  #slotsInBlock = 0;
+  #packetsLeft: number;
+
+  constructor(settings: TrafficSettings, window: Uint8Array | undefined) {
+    this.settings = settings;
+    this.packetCount = this.#packetsLeft = settings.packets;
+    const random = this.#random = new Random(settings.seed);
+    const { meanBytes, mostBytes } = this.#sizes = new SizeMix(settings.sizes, settings.frames);
+    this.#senders = sendersOf(settings, meanBytes, random);
+    checkDuration(this.#senders, settings);
+    this.#byteTimesPs = Float64Array.from(
+      this.#senders,
+      (_, port) => byteTimePs(rateOf(settings, port)),
+    );
+    this.#starts = new Agenda(settings.ports);
+    this.#senders.forEach((sender, port) => sender && this.#starts.set(port, sender.pausePs(0)));
+
+    const slotsWanted = Math.floor(BLOCK_BYTES / meanBytes);
+    this.window = window ?? new Uint8Array(slotsWanted * mostBytes);
+    this.#slotCount = Math.min(slotsWanted, Math.floor(this.window.length / mostBytes));
+    if (this.#slotCount === 0) {
+      throw new RangeError(`Cannot generate traffic: the window must hold ${mostBytes} bytes`);
+    }
+    this.#builder = settings.frames
+      ? new FrameBuilder(this.window, settings, random)
+      : new UdpBuilder(this.window, mostBytes, random);
+    this.packet.linkType = settings.frames ? LINK_HUB_FRAMES : LINK_ETHERNET;
+    this.packet.hasTime = true;
+  }
+
+  fill(): Promise<boolean> {
+    const isFirst = this.#packetsLeft === this.packetCount;
+    this.#slot = 0;
+    this.#slotsInBlock = Math.min(this.#slotCount, this.#packetsLeft);
+    for (let slot = 0; isFirst && slot < this.#slotsInBlock; slot++) {
+      this.#builder.prepare?.(slot * this.#sizes.mostBytes);
+    }
+    return Promise.resolve(this.#slotsInBlock > 0);
+  }
+
+  next(): boolean {
+    if (this.#slot === this.#slotsInBlock) return false;
+    this.#packetsLeft--;
+    const { packet } = this;
+    const starts = this.#starts;
+    if (starts.earliestPs >= SECOND_PS) this.#moveOrigin();
+    const { earliestPort: port, earliestPs: startPs } = starts;
+    const sender = this.#senders[port]!;
+
+    const order = this.#order;
+    order.start = packet.start = this.#slot++ * this.#sizes.mostBytes;
+    order.sizeBytes = this.#sizes.draw(this.#random);
+    order.source = port;
+    order.destination = sender.destination;
+    order.number = (order.number + 1) | 0;
+    const sentBytes = packet.capturedBytes = packet.wireBytes = this.#builder.build(order);
+    // Rounding down never makes a sender late, so the load holds where a packet is not whole ns.
+    packet.nanoseconds = startPs / 1000 | 0;
+    if (this.settings.frames) packet.interfaceId = port;
+
+    const wirePs = (sentBytes + this.settings.overheadBytes) * this.#byteTimesPs[port];
+    const busyPs = sentBytes < order.sizeBytes ? wirePs + SILENCE_PS : wirePs;
+    starts.set(port, startPs + busyPs + sender.pausePs(busyPs));
+    return true;
+  }
+
+  #moveOrigin(): void {
+    const starts = this.#starts;
+    // After a very long pause a double rounds, so aim short and go again.
+    while (starts.earliestPs >= SECOND_PS) {
+      const seconds = Math.max(Math.floor(starts.earliestPs / SECOND_PS) - 1, 1);
+      starts.moveOrigin(seconds * SECOND_PS);
+      this.packet.seconds += seconds;
+    }
+  }
+}
+
+function checkDuration(senders: readonly (Sender | null)[], settings: TrafficSettings): void {
+  const perSecond = senders.reduce((sum, sender) => sum + (sender ? 1 / sender.meanGapPs : 0), 0) *
+    SECOND_PS;
+  // A sender's first pause is as long as any other, however few packets follow it.
+  const seconds = Math.max(settings.packets, settings.burstPackets) / perSecond;
+  if (seconds <= TRAFFIC_SECONDS_MAX) return;
+  throw new InputError(
+    `Cannot generate ${plural(settings.packets, "packet")}: they would last about ` +
+      `${formatDuration(seconds * 1e9)}, and the limit is a year. ` +
+      "Ask for fewer, or raise the load or the rate",
+  );
+}

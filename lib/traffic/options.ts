@@ -1,0 +1,113 @@
+import { formatCount } from "../base/format.ts";
+import { completeSettings } from "../hub/settings.ts";
+
+export const PATTERNS = ["uniform", "incast", "burst", "hog", "commands"] as const;
+export type Pattern = typeof PATTERNS[number];
+
+/** The Internet mix, one size, or every size of a range alike. In bytes on the wire. */
+export type Sizes = "imix" | number | { least: number; most: number };
+
+export interface TrafficOptions {
+  pattern: Pattern;
+  /** How many packets or frames there are in all. */
+  packets?: number;
+  /** The share of its rate that each sender uses; in `incast`, that port 0 is offered. */
+  load?: number;
+  /** For hub frames each is rounded up to a frame's size, and to 512 at most. */
+  sizes?: Sizes;
+  /** The packets in a burst: the mean in `burst`, and each sender's in a round of `incast`. */
+  burstPackets?: number;
+  /** Hub frames, not Ethernet packets. Traffic with commands is always frames. */
+  frames?: boolean;
+  /** The share of frames that are commands. Outside `commands` they are only ping and stats. */
+  commandShare?: number;
+  /** The share of commands that are broken. */
+  malformedShare?: number;
+  /** These three are as in the hub's settings. */
+  ports?: number;
+  ratesBps?: readonly number[];
+  overheadBytes?: number;
+  /** The default is 0. */
+  seed?: number;
+}
+
+export type TrafficSettings = Required<TrafficOptions>;
+
+export const DEFAULT_PACKETS = 100_000;
+export const DEFAULT_COMMAND_SHARE = 0.1;
+
+export const PATTERN_DEFAULTS = {
+  uniform: { load: 0.8, burstPackets: 1 },
+  incast: { load: 0.5, burstPackets: 256 },
+  burst: { load: 0.6, burstPackets: 64 },
+  hog: { load: 0.1, burstPackets: 1 },
+  commands: { load: 0.5, burstPackets: 1 },
+} as const;
+
+/** The least and the most of each option. The least size is that of the three headers. */
+export const TRAFFIC_RANGES = {
+  packets: [0, 1e15],
+  load: [1e-6, 1],
+  sizes: [42, 65_535],
+  burstPackets: [1, 1e9],
+  commandShare: [0, 1],
+  malformedShare: [0, 1],
+  seed: [0, Number.MAX_SAFE_INTEGER],
+} as const;
+
+const SHARES: readonly string[] = ["load", "commandShare", "malformedShare"];
+
+/** Fills in the defaults, and throws a `RangeError` for an option that no traffic can have. */
+export function completeTraffic(options: TrafficOptions): TrafficSettings {
+  const { pattern } = options;
+  if (!PATTERNS.includes(pattern)) {
+    throw refusal(`pattern is ${pattern}, but must be one of ${PATTERNS.join(", ")}`);
+  }
+  const { ports, ratesBps, overheadBytes } = completeSettings({
+    ports: options.ports,
+    ratesBps: options.ratesBps,
+    overheadBytes: options.overheadBytes,
+  });
+  const commandShare = options.commandShare ?? (pattern === "commands" ? DEFAULT_COMMAND_SHARE : 0);
+  const frames = Boolean(options.frames) || pattern === "commands" || commandShare > 0;
+  const settings: TrafficSettings = {
+    pattern,
+    packets: options.packets ?? DEFAULT_PACKETS,
+    load: options.load ?? PATTERN_DEFAULTS[pattern].load,
+    sizes: options.sizes ?? (frames ? { least: 64, most: 512 } : "imix"),
+    burstPackets: options.burstPackets ?? PATTERN_DEFAULTS[pattern].burstPackets,
+    frames,
+    commandShare,
+    malformedShare: options.malformedShare ?? 0,
+    ports,
+    ratesBps,
+    overheadBytes,
+    seed: options.seed ?? 0,
+  };
+  checkRanges(settings);
+  return settings;
+}
+
+function checkRanges(settings: TrafficSettings): void {
+  for (const [name, [least, most]] of Object.entries(TRAFFIC_RANGES)) {
+    const whole = !SHARES.includes(name);
+    for (const value of numbersOf(settings[name as keyof typeof TRAFFIC_RANGES])) {
+      if (value >= least && value <= most && (!whole || Number.isInteger(value))) continue;
+      const wanted = `${whole ? "a whole number " : ""}from ${least} to ${formatCount(most)}`;
+      throw refusal(`${name} is ${value}, but must be ${wanted}`);
+    }
+  }
+  const { sizes } = settings;
+  if (typeof sizes === "object" && sizes.least > sizes.most) {
+    throw refusal(`sizes run from ${sizes.least} down to ${sizes.most}`);
+  }
+}
+
+function numbersOf(value: Sizes): number[] {
+  if (value === "imix") return [];
+  return typeof value === "object" ? [value.least, value.most] : [value];
+}
+
+function refusal(cause: string): RangeError {
+  return new RangeError(`Cannot generate traffic: ${cause}`);
+}
