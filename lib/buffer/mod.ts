@@ -1,0 +1,2 @@
+export type { Fits, Sub } from "./fits.ts";
+export { PacketBuffer } from "./packet_buffer.ts";
