@@ -39,7 +39,24 @@ export function writeAll(descriptor: number, bytes: Uint8Array): void {
   }
 }
 
+const ERASE_LINE = "\r\x1b[K";
+let hasStatus = false;
+
+/** Shows a passing line on standard error, which must be a terminal. Any other output erases it. */
+export function showStatus(line: string): void {
+  hasStatus = false;
+  write(ERASE_LINE + line, STDERR);
+  hasStatus = true;
+}
+
+export function clearStatus(): void {
+  if (!hasStatus) return;
+  hasStatus = false;
+  write(ERASE_LINE, STDERR);
+}
+
 export function write(text: string, stream: Stream = STDOUT): void {
+  clearStatus();
   try {
     writeAll(stream, new TextEncoder().encode(text));
   } catch (error) {

@@ -21,6 +21,8 @@ export class PacketRecord {
   linkType = LINK_ETHERNET;
   /** The pcapng interface, counted within its section; 0 in other formats. */
   interfaceId = 0;
+  /** The length of the frame check sequence that ends the packet, where the file states one. */
+  fcsBytes = 0;
   hasTime = false;
   /** Whole seconds since 1970. Two numbers keep a timestamp exact without a BigInt. */
   seconds = 0;

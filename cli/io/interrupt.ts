@@ -1,0 +1,87 @@
+// Ctrl-C and other signals. Their handlers run only between turns of the event loop.
+import process from "node:process";
+import { setImmediate } from "node:timers";
+import { clearStatus } from "./terminal.ts";
+
+export const EXIT_INTERRUPTED = 130;
+
+const SIGNAL_EXITS = { SIGHUP: 129, SIGINT: EXIT_INTERRUPTED, SIGTERM: 143 } as const;
+type Signal = keyof typeof SIGNAL_EXITS;
+
+const BREATH_MS = 25;
+/** npm and the terminal both pass one Ctrl-C on, which must not count as two. */
+const ECHO_MS = 250;
+
+let isListening = false;
+let isCatching = false;
+let interruptedAtMs: number | null = null;
+let lastBreathMs = 0;
+let endingSignal: Signal = "SIGINT";
+/** Each ends one wait. It stays here for as long as the system call does. */
+const waits = new Set<() => void>();
+const cleanups: (() => void)[] = [];
+
+/** From now on Ctrl-C only sets `interrupted()`. A second one ends the process. */
+export function catchInterrupts(): void {
+  isCatching = true;
+  listen();
+}
+
+export function interrupted(): boolean {
+  return interruptedAtMs !== null;
+}
+
+/** Await this often in long work. Now and then it lets signal handlers run; mostly it is free. */
+export function breathe(): Promise<void> | undefined {
+  const nowMs = performance.now();
+  if (nowMs - lastBreathMs < BREATH_MS) return;
+  lastBreathMs = nowMs;
+  return new Promise((resolve) => setImmediate(resolve));
+}
+
+/** The result of a system call that may wait for ever, or null if Ctrl-C comes first. */
+export function unlessInterrupted<T>(call: () => Promise<T>): Promise<T | null> {
+  if (interrupted()) return Promise.resolve(null);
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => resolve(null);
+    waits.add(giveUp);
+    call().finally(() => waits.delete(giveUp)).then(resolve, reject);
+  });
+}
+
+/** Runs `cleanup` when the process ends, by a signal too. */
+export function atExit(cleanup: () => void): void {
+  cleanups.push(cleanup);
+  listen();
+}
+
+function listen(): void {
+  if (isListening) return;
+  isListening = true;
+  for (const signal of Object.keys(SIGNAL_EXITS) as Signal[]) {
+    process.on(signal, () => onSignal(signal));
+  }
+  // With a handler, a write past `ulimit -f` fails as others do, and does not kill the process.
+  if (process.platform !== "win32") process.on("SIGXFSZ", () => {});
+  process.on("exit", onExit);
+}
+
+function onSignal(signal: Signal): void {
+  if (signal === "SIGINT" && isCatching) {
+    interruptedAtMs ??= performance.now();
+    for (const giveUp of waits) giveUp();
+    if (performance.now() - interruptedAtMs < ECHO_MS) return;
+  }
+  endingSignal = signal;
+  process.exit(SIGNAL_EXITS[signal]);
+}
+
+function onExit(): void {
+  clearStatus();
+  for (const cleanup of cleanups) cleanup();
+  // Node would wait for the system call to return. The signal's default action does not.
+  if (waits.size > 0 && !process.versions.bun && !process.versions.deno) {
+    process.removeAllListeners(endingSignal);
+    process.kill(process.pid, endingSignal);
+  }
+}

@@ -1,0 +1,34 @@
+// Bytes to text, however an editor or a shell saved them.
+import { Buffer } from "node:buffer";
+
+export type TextEncoding = "utf-8" | "utf-16le" | "utf-16be";
+
+/** How much of a text's start `encodingOf` looks at. */
+export const ENCODING_SAMPLE_BYTES = 64;
+
+/** By the byte-order mark, or else by the zero bytes that UTF-16 puts beside ASCII. */
+export function encodingOf(start: Uint8Array): TextEncoding {
+  if (start[0] === 0xff && start[1] === 0xfe) return "utf-16le";
+  if (start[0] === 0xfe && start[1] === 0xff) return "utf-16be";
+  const pairs = Math.min(start.length, ENCODING_SAMPLE_BYTES) >> 1;
+  let lean = 0;
+  for (let pair = 0; pair < pairs; pair++) {
+    lean += Number(start[2 * pair + 1] === 0) - Number(start[2 * pair] === 0);
+  }
+  if (Math.abs(lean) * 8 <= pairs) return "utf-8";
+  return lean > 0 ? "utf-16le" : "utf-16be";
+}
+
+/**
+ * Decodes UTF-8, or UTF-16 with or without a byte-order mark, and drops the mark. What is not
+ * valid UTF-8 is read as Latin-1, so an accent in a comment does no harm. Line ends are kept.
+ */
+export function decodeText(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
+  if (encoding !== "utf-8") return new TextDecoder(encoding).decode(bytes);
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    return Buffer.from(bytes).toString("latin1").replace(/^\xef\xbb\xbf/, "");
+  }
+}

@@ -1,0 +1,91 @@
+import { InputError } from "../base/errors.ts";
+import { formatBytes, formatCount } from "../base/format.ts";
+import { type ByteSink, viewOf } from "./bytes.ts";
+import { BLOCK_BYTES, LINK_ETHERNET, type PacketRecord, RECORD_BYTES_MAX } from "./packet.ts";
+
+/** A block that is nearly full, then the largest record and its headers. Little of it is touched. */
+export const WRITER_BUFFER_BYTES = RECORD_BYTES_MAX + 2 * BLOCK_BYTES;
+
+export interface WriterOptions {
+  /** What errors call the file. */
+  name?: string;
+  /** Where records are put together, so that it can lie in an arena: `WRITER_BUFFER_BYTES` long. */
+  buffer?: Uint8Array;
+  /** The link type of a file that gets no packet. Otherwise the first packet's counts. */
+  linkType?: number;
+  /** pcapng: how many interfaces to describe even if they stay idle. */
+  interfaceCount?: number;
+  /** pcapng: a comment on the whole file. */
+  comment?: string;
+}
+
+/**
+ * Writes a capture in blocks, and allocates nothing for a packet.
+ * @example writer.buffer.set(bytes, writer.add(record)); writer.finish();
+ */
+export interface CaptureWriter {
+  readonly buffer: Uint8Array;
+  /** Gives where in `buffer` the record's bytes belong. Put them there before the next call. */
+  add(record: PacketRecord): number;
+  finish(): void;
+}
+
+/** What the pcap and pcapng writers share: a buffer that goes to the sink a block at a time. */
+export abstract class BlockWriter implements CaptureWriter {
+  readonly buffer: Uint8Array;
+  protected readonly options: WriterOptions;
+  readonly #view: DataView;
+  readonly #sink: ByteSink;
+  #usedBytes = 0;
+  #packetCount = 0;
+
+  constructor(sink: ByteSink, options: WriterOptions) {
+    this.buffer = options.buffer ?? new Uint8Array(WRITER_BUFFER_BYTES);
+    this.options = options;
+    this.#view = viewOf(this.buffer);
+    this.#sink = sink;
+  }
+
+  protected abstract writeHeader(linkType: number, fcsBytes: number): void;
+  protected abstract writeRecord(record: PacketRecord): number;
+
+  add(record: PacketRecord): number {
+    if (this.#packetCount++ === 0) this.writeHeader(record.linkType, record.fcsBytes);
+    if (record.capturedBytes > RECORD_BYTES_MAX) {
+      throw this.refusal(`a record may hold at most ${formatBytes(RECORD_BYTES_MAX)}`);
+    }
+    return this.writeRecord(record);
+  }
+
+  finish(): void {
+    if (this.#packetCount === 0) this.writeHeader(this.options.linkType ?? LINK_ETHERNET, 0);
+    this.#flush();
+  }
+
+  /** Gives the offset of `bytes` bytes of the buffer, which come next in the file. */
+  protected reserve(bytes: number): number {
+    if (this.#usedBytes >= BLOCK_BYTES) this.#flush();
+    this.#usedBytes += bytes;
+    return this.#usedBytes - bytes;
+  }
+
+  protected setUint16(at: number, value: number): void {
+    this.#view.setUint16(at, value, true);
+  }
+
+  protected setUint32(at: number, value: number): void {
+    this.#view.setUint32(at, value, true);
+  }
+
+  protected refusal(cause: string): InputError {
+    const name = this.options.name ?? "the capture";
+    return new InputError(
+      `Cannot write packet ${formatCount(this.#packetCount)} to ${name}: ${cause}`,
+    );
+  }
+
+  #flush(): void {
+    this.#sink.write(this.buffer.subarray(0, this.#usedBytes));
+    this.#usedBytes = 0;
+  }
+}

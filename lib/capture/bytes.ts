@@ -1,0 +1,77 @@
+/** Where a capture's bytes come from: a file, a pipe, memory or a decompressor. */
+export interface ByteSource {
+  /** Puts at least one byte at the start of `into` and gives their number, or 0 at the end. */
+  read(into: Uint8Array): number | Promise<number>;
+  /** Whether the bytes ended before their container said that they would. */
+  readonly truncated?: boolean;
+}
+
+export interface ByteSink {
+  /** The bytes are the caller's again when this returns. */
+  write(bytes: Uint8Array): void;
+}
+
+/** Reads `bytes`, at most `pieceBytes` at a time. */
+export function sourceOfBytes(bytes: Uint8Array, pieceBytes: number = Infinity): ByteSource {
+  let position = 0;
+  return {
+    read(into) {
+      const count = Math.min(into.length, pieceBytes, bytes.length - position);
+      into.set(bytes.subarray(position, position += count));
+      return count;
+    },
+  };
+}
+
+/** Fills `into` unless the source ends first, and gives the number of bytes. */
+export async function readFully(source: ByteSource, into: Uint8Array): Promise<number> {
+  let filled = 0;
+  while (filled < into.length) {
+    const count = await source.read(into.subarray(filled));
+    if (count === 0) break;
+    filled += count;
+  }
+  return filled;
+}
+
+/** The first `count` bytes, or all if there are fewer, and a source that still begins with them. */
+export async function peek(source: ByteSource, count: number): Promise<[Uint8Array, ByteSource]> {
+  const room = new Uint8Array(count);
+  const start = room.subarray(0, await readFully(source, room));
+  const again = sourceOfBytes(start);
+  // A terminal that has said "the end" once would wait if it were asked again.
+  const hasEnded = start.length < count;
+  return [start, {
+    read: (into) => again.read(into) || (hasEnded ? 0 : source.read(into)),
+    get truncated() {
+      return source.truncated;
+    },
+  }];
+}
+
+/** Keeps all that is written to it. */
+export class MemorySink implements ByteSink {
+  readonly #pieces: Uint8Array[] = [];
+
+  write(bytes: Uint8Array): void {
+    this.#pieces.push(new Uint8Array(bytes));
+  }
+
+  bytes(): Uint8Array {
+    return joinBytes(this.#pieces);
+  }
+}
+
+export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
+  let position = 0;
+  for (const piece of pieces) {
+    whole.set(piece, position);
+    position += piece.length;
+  }
+  return whole;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}

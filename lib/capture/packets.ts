@@ -1,0 +1,113 @@
+// Captures as plain objects, for when ease counts for more than speed.
+import { InputError } from "../base/errors.ts";
+import { type ByteSource, MemorySink, sourceOfBytes } from "./bytes.ts";
+import { openCapture } from "./open.ts";
+import { BLOCK_BYTES, LINK_ETHERNET, PacketRecord } from "./packet.ts";
+import { PcapReader } from "./pcap_reader.ts";
+import { PcapngReader } from "./pcapng_reader.ts";
+import { sniff } from "./sniff.ts";
+import { joinTime, setTime } from "./time.ts";
+import { type CaptureFormat, createWriter, type WriterOptions } from "./writer.ts";
+
+/** A packet that owns its bytes. */
+export interface CapturedPacket {
+  bytes: Uint8Array;
+  /** Its length on the wire, which is more than `bytes.length` if a snaplen cut it. */
+  wireBytes: number;
+  linkType: number;
+  /** The pcapng interface, counted within its section; 0 in other formats. */
+  interfaceId: number;
+  /** The length of the frame check sequence that ends it, where the file states one. */
+  fcsBytes: number;
+  /** Nanoseconds since 1970, if the file has them. */
+  timestampNs: bigint | null;
+}
+
+/** All that a capture holds. */
+export interface CaptureContents {
+  packets: CapturedPacket[];
+  /** Whether the file was cut off. `packets` are the whole ones before the cut. */
+  truncated: boolean;
+  /** A pcapng file's comment on itself. */
+  comment: string | null;
+}
+
+/** By default a packet is whole, Ethernet, on interface 0 and at time 0. */
+export type PacketToWrite = Pick<CapturedPacket, "bytes"> & Partial<CapturedPacket>;
+
+const UNNAMED = "the capture";
+
+/**
+ * Reads a whole capture of any form into memory. Bad input throws an `InputError` with `name` in it.
+ * @example const { packets } = await readPackets(readFileSync("trace.pcap.gz"));
+ */
+export async function readPackets(
+  input: Uint8Array | ByteSource,
+  name: string = UNNAMED,
+): Promise<CaptureContents> {
+  const capture = await openCapture(
+    input instanceof Uint8Array ? sourceOfBytes(input) : input,
+    name,
+  );
+  const packets: CapturedPacket[] = [];
+  while (await capture.fill()) {
+    while (capture.next()) packets.push(copyPacket(capture.packet, capture.window));
+  }
+  return { packets, truncated: capture.truncated, comment: capture.facts.comment };
+}
+
+/** As `readPackets`, without waiting, for pcap and pcapng that are not compressed. */
+export function readPacketsSync(bytes: Uint8Array, name: string = UNNAMED): CaptureContents {
+  const format = sniff(bytes);
+  if (format !== "pcap" && format !== "pcapng") {
+    throw new InputError(`Cannot read ${name}: it is not plain pcap or pcapng`);
+  }
+  const Reader = format === "pcap" ? PcapReader : PcapngReader;
+  const reader = new Reader(sourceOfBytes(new Uint8Array()), name, bytes);
+  const packets: CapturedPacket[] = [];
+  reader.readWindow((record) => packets.push(copyPacket(record, bytes)));
+  return { packets, truncated: reader.truncated, comment: reader.facts.comment };
+}
+
+/**
+ * Gives the bytes of a capture file.
+ * @example writeFileSync("one.pcapng", writePackets("pcapng", [{ bytes: frame }]));
+ */
+export function writePackets(
+  format: CaptureFormat,
+  packets: readonly PacketToWrite[],
+  options: WriterOptions = {},
+): Uint8Array {
+  const sink = new MemorySink();
+  const most = (figure: (packet: PacketToWrite) => number): number =>
+    packets.reduce((most, packet) => Math.max(most, figure(packet)), 0);
+  const writer = createWriter(format, sink, {
+    ...options,
+    buffer: options.buffer ?? new Uint8Array(2 * BLOCK_BYTES + most(({ bytes }) => bytes.length)),
+    interfaceCount: options.interfaceCount ?? 1 + most(({ interfaceId = 0 }) => interfaceId),
+  });
+  const record = new PacketRecord();
+  for (const packet of packets) {
+    record.capturedBytes = packet.bytes.length;
+    record.wireBytes = packet.wireBytes ?? packet.bytes.length;
+    record.linkType = packet.linkType ?? options.linkType ?? LINK_ETHERNET;
+    record.interfaceId = packet.interfaceId ?? 0;
+    record.fcsBytes = packet.fcsBytes ?? 0;
+    setTime(record, packet.timestampNs ?? 0n);
+    writer.buffer.set(packet.bytes, writer.add(record));
+  }
+  writer.finish();
+  return sink.bytes();
+}
+
+/** The packet under a cursor, as an object that outlives it. */
+export function copyPacket(record: PacketRecord, window: Uint8Array): CapturedPacket {
+  return {
+    bytes: new Uint8Array(window.subarray(record.start, record.start + record.capturedBytes)),
+    wireBytes: record.wireBytes,
+    linkType: record.linkType,
+    interfaceId: record.interfaceId,
+    fcsBytes: record.fcsBytes,
+    timestampNs: record.hasTime ? joinTime(record.seconds, record.nanoseconds) : null,
+  };
+}

@@ -1,0 +1,17 @@
+import type { CaptureWriter, WriterOptions } from "./block_writer.ts";
+import type { ByteSink } from "./bytes.ts";
+import { PcapWriter } from "./pcap_writer.ts";
+import { PcapngWriter } from "./pcapng_writer.ts";
+
+export { type CaptureWriter, WRITER_BUFFER_BYTES, type WriterOptions } from "./block_writer.ts";
+
+export type CaptureFormat = "pcap" | "pcapng";
+
+/** A writer of little-endian files that keep nanoseconds, wire lengths and link types. */
+export function createWriter(
+  format: CaptureFormat,
+  sink: ByteSink,
+  options: WriterOptions = {},
+): CaptureWriter {
+  return format === "pcap" ? new PcapWriter(sink, options) : new PcapngWriter(sink, options);
+}
