@@ -60,7 +60,7 @@ const COMMANDS: Record<typeof OPCODES[number], Command> = {
     if (!port) return [STATUS.badArgument];
     const flushed = port.waiting.splice(0);
     for (const frame of flushed) {
-      state.drop(port, "flushed");
+      state.drop(port, "flushed", frame);
       state.letGo(frame);
     }
     return [STATUS.done, ...bigEndian(flushed.length)];

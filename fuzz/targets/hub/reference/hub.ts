@@ -8,8 +8,8 @@ import { type Frame, type Port, State, type Transmission } from "./state.ts";
 /** In their order at one instant. */
 const EVENTS = [
   { timePs: (port: Port) => port.sendingEndsPs, run: endTransmission },
-  { timePs: (port: Port) => port.arriving?.endPs ?? Infinity, run: endFrame },
-  { timePs: (port: Port) => port.arriving ? Infinity : port.wire.nextFramePs(), run: beginFrame },
+  { timePs: (port: Port) => port.arriving?.endPs ?? null, run: endFrame },
+  { timePs: (port: Port) => port.arriving ? null : port.wire.nextFramePs(), run: beginFrame },
 ];
 
 /** Plays `records` until the hub has drained. `watch` is called after each event. */
@@ -20,12 +20,11 @@ export function playReference(
 ): Outcome {
   const state = new State(settings);
   let dueNs = 0;
-  for (const { port, timeNs, bytes } of records) {
+  for (const [index, { port, timeNs, bytes }] of records.entries()) {
     dueNs = Math.max(dueNs, timeNs);
-    state.ports[port].wire.add(dueNs * 1000, bytes);
+    state.ports[port].wire.add({ number: index + 1, duePs: BigInt(dueNs) * 1000n, bytes });
   }
   for (let next = earliest(state); next; next = earliest(state)) {
-    if (!Number.isSafeInteger(next.timePs)) throw new RangeError("The reference's clock ran out");
     state.nowPs = next.timePs;
     EVENTS[next.event].run(state, next.port);
     watch?.(state, next.port, next.event);
@@ -33,44 +32,44 @@ export function playReference(
   return state;
 }
 
-function earliest(state: State): { timePs: number; event: number; port: Port } | undefined {
+function earliest(state: State): { timePs: bigint; event: number; port: Port } | undefined {
   let best;
   for (let event = 0; event < EVENTS.length; event++) {
     for (const port of state.ports) {
       const timePs = EVENTS[event].timePs(port);
-      if (timePs < (best?.timePs ?? Infinity)) best = { timePs, event, port };
+      if (timePs !== null && (!best || timePs < best.timePs)) best = { timePs, event, port };
     }
   }
   return best;
 }
 
 function beginFrame(state: State, port: Port): void {
-  const { bytes, whole, endPs } = port.wire.takeFrame();
+  const { record, bytes, whole, endPs } = port.wire.takeFrame();
   const cost = costOf(state.settings, bytes.length);
   port.received++;
-  const home = findHome(state, port, kindOf(bytes[0]), cost);
-  port.arriving = { bytes, whole, endPs, from: port, cost, home, holders: 1 };
+  port.arriving = { record, bytes, whole, endPs, from: port, cost, home: "nowhere", holders: 1 };
+  port.arriving.home = findHome(state, port.arriving);
 }
 
-function findHome(state: State, port: Port, kind: number, cost: number): Frame["home"] {
-  if (kind === KIND.command && port.freeSlots > 0) {
+function findHome(state: State, frame: Frame): Frame["home"] {
+  const { from: port, cost } = frame;
+  if (kindOf(frame.bytes[0]) === KIND.command && port.freeSlots > 0) {
     port.freeSlots--;
     return "slot";
   }
   if (cost > state.settings.poolBytes) {
-    state.drop(port, "tooBig");
+    state.drop(port, "tooBig", frame);
     return "nowhere";
   }
   if (state.policy === "pushout") pushOut(state, cost);
   if (state.congested || cost > state.freeBytes()) {
-    state.drop(port, "noBuffer");
+    state.drop(port, "noBuffer", frame);
     state.congested = true;
     port.owesMessage = true;
     startIfIdle(state, port);
     return "nowhere";
   }
-  state.usedBytes += cost;
-  state.peakPoolBytes = Math.max(state.peakPoolBytes, state.usedBytes);
+  state.changeUse(cost);
   return "pool";
 }
 
@@ -79,8 +78,9 @@ function pushOut(state: State, cost: number): void {
     const candidates = state.ports.filter((port) => port.waiting.length > 0);
     if (candidates.length === 0) return;
     const longest = candidates.reduce((a, b) => b.queueBytes() > a.queueBytes() ? b : a);
-    state.drop(longest, "pushedOut");
-    state.letGo(longest.waiting.pop()!);
+    const newest = longest.waiting.pop()!;
+    state.drop(longest, "pushedOut", newest);
+    state.letGo(newest);
   }
 }
 
@@ -89,9 +89,9 @@ function endFrame(state: State, port: Port): void {
   port.arriving = null;
   if (frame.home === "nowhere") return;
   const kind = kindOf(frame.bytes[0]);
-  if (!frame.whole) state.drop(port, "incomplete");
-  else if (frame.bytes.at(-1) !== crcOf(frame.bytes)) state.drop(port, "badCrc");
-  else if (kind === KIND.reply || kind === KIND.congestion) state.drop(port, "forged");
+  if (!frame.whole) state.drop(port, "incomplete", frame);
+  else if (frame.bytes.at(-1) !== crcOf(frame.bytes)) state.drop(port, "badCrc", frame);
+  else if (kind === KIND.reply || kind === KIND.congestion) state.drop(port, "forged", frame);
   else if (kind === KIND.command) answer(state, frame);
   else route(state, frame);
   state.letGo(frame);
@@ -116,15 +116,15 @@ function route(state: State, frame: Frame): void {
   }
   const port = state.portFor(address);
   if (port) offer(state, frame, port);
-  else state.drop(frame.from, "noRoute");
+  else state.drop(frame.from, "noRoute", frame);
 }
 
 function offer(state: State, frame: Frame, port: Port): void {
-  if (!port.up) return state.drop(port, "noRoute");
+  if (!port.up) return state.drop(port, "noRoute", frame);
   const queueBytes = port.queueBytes();
-  if (queueBytes + frame.cost > port.limitBytes) return state.drop(port, "queueFull");
+  if (queueBytes + frame.cost > port.limitBytes) return state.drop(port, "queueFull", frame);
   if (state.policy === "dynamic" && isOverThreshold(state, queueBytes)) {
-    return state.drop(port, "queueFull");
+    return state.drop(port, "queueFull", frame);
   }
   frame.holders++;
   port.waiting.push(frame);
@@ -145,7 +145,7 @@ function startIfIdle(state: State, port: Port): void {
   if (!port.sending) return;
   const { bytes } = port.sending;
   const wireBytes = bytes.length + state.settings.overheadBytes;
-  port.sendingEndsPs = state.nowPs + wireBytes * port.wire.bytePs;
+  port.sendingEndsPs = state.nowPs + port.wire.timePs(wireBytes);
   state.sent.push({ port: port.number, timePs: state.nowPs, bytes });
 }
 
@@ -157,18 +157,18 @@ function takeNext(state: State, port: Port): Transmission | null {
   if (reply) return reply;
   const frame = port.waiting.shift();
   if (!frame) return null;
-  state.waitsPs.push(state.nowPs - frame.endPs);
+  state.waitsPs.push(Number(state.nowPs - frame.endPs));
   return { kind: "data", bytes: frame.bytes, frame };
 }
 
 function endTransmission(state: State, port: Port): void {
   const ended = port.sending!;
   port.sending = null;
-  port.sendingEndsPs = Infinity;
+  port.sendingEndsPs = null;
   if (ended.kind === "congestion") {
     state.congestionMessages++;
     port.owesMessage = false;
-    port.wire.heldUntilPs = state.nowPs + state.settings.backoffNs * 1000;
+    port.wire.heldUntilPs = state.nowPs + BigInt(state.settings.backoffNs) * 1000n;
   } else {
     if (ended.kind === "data") port.sent++;
     state.letGo(ended.frame);

@@ -28,6 +28,7 @@ export interface Settings {
   readonly alpha: number;
   readonly queueLimitBytes: number | null;
   readonly reserve: number;
+  /** Both times are whole nanoseconds. */
   readonly backoffNs: number;
   readonly frameTimeoutNs: number;
 }
@@ -58,27 +59,41 @@ export interface WireRecord {
 export interface Sent {
   port: number;
   /** Of its first byte out. */
-  timePs: number;
+  timePs: bigint;
   bytes: Uint8Array;
 }
 
 export interface Drop {
   /** The port whose queue refused or lost the copy; else the one that received the frame. */
   port: number;
-  timePs: number;
+  timePs: bigint;
   cause: Cause;
+  /** The record with the frame's first byte, from 1. */
+  record: number;
+}
+
+/** The pool's use, as it changes. */
+export interface Level {
+  timePs: bigint;
+  usedBytes: number;
 }
 
 export interface Outcome {
   /** Data, replies and congestion messages, in the order in which they began. */
   sent: Sent[];
   drops: Drop[];
+  levels: Level[];
   waitsPs: number[];
   extraCopies: number;
   commands: number;
   congestionMessages: number;
-  peakPoolBytes: number;
-  ports: { received: number; sent: number; peakQueueBytes: number }[];
+  ports: {
+    received: number;
+    sent: number;
+    peakQueueBytes: number;
+    up: boolean;
+    limitBytes: number;
+  }[];
 }
 
 /** Rounded up to a whole picosecond. */

@@ -1,6 +1,6 @@
 // All that the reference hub remembers. Lengths are added up afresh whenever they are needed.
 import { NO_ONE_PORT } from "./frames.ts";
-import type { Cause, Drop, Policy, Sent, Settings } from "./model.ts";
+import type { Cause, Drop, Level, Policy, Sent, Settings } from "./model.ts";
 import { type Arrival, Wire } from "./wire.ts";
 
 export interface Frame extends Arrival {
@@ -20,7 +20,7 @@ export class Port {
   readonly wire: Wire;
   arriving: Frame | null = null;
   sending: Transmission | null = null;
-  sendingEndsPs = Infinity;
+  sendingEndsPs: bigint | null = null;
   /** From the refusal until the message has been sent. */
   owesMessage = false;
   readonly replies: Transmission[] = [];
@@ -54,17 +54,17 @@ export class State {
   readonly routes = new Map<number, number>();
   policy: Policy;
   alpha: number;
-  nowPs = 0;
+  nowPs = 0n;
   usedBytes = 0;
   congested = false;
 
   readonly sent: Sent[] = [];
   readonly drops: Drop[] = [];
+  readonly levels: Level[] = [];
   readonly waitsPs: number[] = [];
   extraCopies = 0;
   commands = 0;
   congestionMessages = 0;
-  peakPoolBytes = 0;
 
   constructor(settings: Settings) {
     this.settings = settings;
@@ -82,8 +82,13 @@ export class State {
     return number === NO_ONE_PORT ? undefined : this.ports[number];
   }
 
-  drop(port: Port, cause: Cause): void {
-    this.drops.push({ port: port.number, timePs: this.nowPs, cause });
+  drop(port: Port, cause: Cause, { record }: Arrival): void {
+    this.drops.push({ port: port.number, timePs: this.nowPs, cause, record });
+  }
+
+  changeUse(byBytes: number): void {
+    this.usedBytes += byBytes;
+    this.levels.push({ timePs: this.nowPs, usedBytes: this.usedBytes });
   }
 
   /** Ends one holder's need of `frame`, and frees its memory if that was the last. */
@@ -91,7 +96,7 @@ export class State {
     if (--frame.holders > 0) return;
     if (frame.home === "slot") frame.from.freeSlots++;
     if (frame.home === "pool") {
-      this.usedBytes -= frame.cost;
+      this.changeUse(-frame.cost);
       this.congested = false;
     }
   }

@@ -2,66 +2,91 @@
 import { lengthOf } from "./frames.ts";
 import { byteTimePs, type Settings } from "./model.ts";
 
+interface DueRecord {
+  number: number;
+  duePs: bigint;
+  bytes: Uint8Array;
+}
+
 export interface Arrival {
+  /** The number of the record with its first byte. */
+  record: number;
   /** As long as the first byte says. */
   bytes: Uint8Array;
   whole: boolean;
   /** When it completes, or is given up. */
-  endPs: number;
+  endPs: bigint;
 }
 
 export class Wire {
   /** The device begins no frame before this. */
-  heldUntilPs = 0;
-  readonly bytePs: number;
+  heldUntilPs = 0n;
   readonly #settings: Settings;
-  readonly #records: { duePs: number; bytes: Uint8Array }[] = [];
-  #record = 0;
+  readonly #bytePs: bigint;
+  readonly #records: DueRecord[] = [];
+  /** The place of the next byte in the oldest record. */
   #offset = 0;
-  #freePs = 0;
+  /** The wire is free once `#busyBytes` byte times have passed since `#busySincePs`. */
+  #busySincePs = 0n;
+  #busyBytes = 0;
 
   constructor(settings: Settings, port: number) {
     this.#settings = settings;
-    this.bytePs = byteTimePs(settings, port);
+    this.#bytePs = BigInt(byteTimePs(settings, port));
   }
 
-  add(duePs: number, bytes: Uint8Array): void {
-    if (bytes.length > 0) this.#records.push({ duePs, bytes });
+  add(record: DueRecord): void {
+    if (record.bytes.length > 0) this.#records.push(record);
+  }
+
+  timePs(byteCount: number): bigint {
+    return BigInt(byteCount) * this.#bytePs;
   }
 
   /** When the next frame begins, as things stand. */
-  nextFramePs(): number {
-    return Math.max(this.#nextBytePs(), this.heldUntilPs);
+  nextFramePs(): bigint | null {
+    if (this.#records.length === 0) return null;
+    return later(later(this.#records[0].duePs, this.heldUntilPs), this.#busySincePs);
   }
 
   /** Nothing in the hub can hurry or hold a frame's later bytes, so they are all taken now. */
   takeFrame(): Arrival {
-    const firstByte = this.#takeByte(this.nextFramePs());
-    const bytes = new Uint8Array(lengthOf(firstByte));
-    bytes[0] = firstByte;
-    for (let index = 1; index < bytes.length; index++) {
-      const giveUpPs = this.#freePs + this.#settings.frameTimeoutNs * 1000;
-      const startPs = this.#nextBytePs();
-      if (startPs >= giveUpPs) return { bytes, whole: false, endPs: giveUpPs };
-      bytes[index] = this.#takeByte(startPs);
+    const [{ number: record, bytes: first }] = this.#records;
+    const bytes = new Uint8Array(lengthOf(first[this.#offset]));
+    this.#waitUntil(this.nextFramePs()!);
+    for (let index = 0; index < bytes.length; index++) {
+      if (index > 0 && this.#offset === 0) {
+        const giveUpPs = this.#waitUntil(0n) + BigInt(this.#settings.frameTimeoutNs) * 1000n;
+        if (this.#records.length === 0 || this.#records[0].duePs >= giveUpPs) {
+          return { record, bytes, whole: false, endPs: giveUpPs };
+        }
+        this.#waitUntil(this.#records[0].duePs);
+      }
+      bytes[index] = this.#takeByte();
     }
-    this.#freePs += this.#settings.overheadBytes * this.bytePs;
-    return { bytes, whole: true, endPs: this.#freePs };
+    this.#busyBytes += this.#settings.overheadBytes;
+    return { record, bytes, whole: true, endPs: this.#waitUntil(0n) };
   }
 
-  #nextBytePs(): number {
-    if (this.#record === this.#records.length) return Infinity;
-    return Math.max(this.#records[this.#record].duePs, this.#freePs);
+  /** Moves on to `timePs`, or to when the wire is free if that is later, and gives that time. */
+  #waitUntil(timePs: bigint): bigint {
+    this.#busySincePs = later(timePs, this.#busySincePs + this.timePs(this.#busyBytes));
+    this.#busyBytes = 0;
+    return this.#busySincePs;
   }
 
-  #takeByte(startPs: number): number {
-    const { bytes } = this.#records[this.#record];
+  #takeByte(): number {
+    const { bytes } = this.#records[0];
     const byte = bytes[this.#offset++];
+    this.#busyBytes++;
     if (this.#offset === bytes.length) {
-      this.#record++;
+      this.#records.shift();
       this.#offset = 0;
     }
-    this.#freePs = startPs + this.bytePs;
     return byte;
   }
+}
+
+function later(a: bigint, b: bigint): bigint {
+  return a > b ? a : b;
 }

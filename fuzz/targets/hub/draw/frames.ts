@@ -1,0 +1,114 @@
+// Whole frames with a good CRC: data, commands, and commands that the hub must refuse.
+import type { Random } from "../../../../lib/base/random.ts";
+import { makeFrame, seal } from "../input.ts";
+import { bigEndian, KIND, NO_ONE_PORT, OPCODES } from "../reference/frames.ts";
+import { drawRoomBytes } from "./settings.ts";
+import type { Scene } from "./scene.ts";
+
+/** Mostly the scene's busy port, so that frames and commands meet there. */
+export function drawPort({ random, settings, busyPort }: Scene): number {
+  return random.chance(0.6) ? busyPort : random.below(settings.ports);
+}
+
+/** A port that the hub lacks, or an address without one. */
+function drawStranger({ random, settings: { ports } }: Scene): number {
+  return random.pick([ports, ports, ports + 1, 254, 255, random.between(ports, 255)]);
+}
+
+function drawAddress(scene: Scene): number {
+  const { random, floodShare, namedAddresses } = scene;
+  if (namedAddresses.length > 0 && random.chance(0.4)) return random.pick(namedAddresses);
+  if (random.chance(floodShare)) return NO_ONE_PORT;
+  return random.chance(0.05) ? drawStranger(scene) : drawPort(scene);
+}
+
+function drawSizeClass({ random, largeShare }: Scene): number {
+  return random.chance(largeShare) ? random.between(1, 3) : 0;
+}
+
+/** Bytes that differ from frame to frame and from place to place show a mix-up. */
+function padded(random: Random, frame: Uint8Array, from: number): Uint8Array {
+  let word = 0;
+  for (let at = from; at < frame.length; at++, word >>>= 8) {
+    if (word === 0) word = random.uint32();
+    frame[at] = word;
+  }
+  return seal(frame);
+}
+
+export function drawData(scene: Scene, address: number = drawAddress(scene)): Uint8Array {
+  const { random } = scene;
+  const kind = random.chance(0.8) ? KIND.data : random.pick([4, 63, random.between(4, 63)]);
+  return padded(random, makeFrame(kind, drawSizeClass(scene), [address]), 2);
+}
+
+/** It looks like data or like a command, but for its kind. */
+export function drawForged(scene: Scene): Uint8Array {
+  const frame = scene.random.chance(0.5) ? drawData(scene) : drawCommand(scene);
+  frame[0] = scene.random.pick([KIND.reply, KIND.congestion]) * 4 + (frame[0] & 3);
+  return seal(frame);
+}
+
+/** `isBad` says whether the next argument is to be out of range. `room` is the bytes for them all. */
+type Arguments = (scene: Scene, isBad: () => boolean, room: number) => number[];
+
+function portArgument(scene: Scene, isBad: boolean): number {
+  return isBad ? drawStranger(scene) : drawPort(scene);
+}
+
+function upTo({ random }: Scene, isBad: boolean, most: number): number {
+  if (!isBad) return random.between(0, most);
+  return random.pick([most + 1, most + 1, 255, random.between(most + 1, 255)]);
+}
+
+const ARGUMENTS: Record<typeof OPCODES[number], Arguments> = {
+  ping: () => [],
+  stats: (scene, isBad) => [portArgument(scene, isBad())],
+  route: drawRoutes,
+  limit: (scene, isBad) => [portArgument(scene, isBad()), ...bigEndian(drawLimitBytes(scene))],
+  policy: (scene, isBad) => {
+    const sixteenths = scene.random.pick([1, 4, 8, 16, 16, 32, 255, scene.random.between(1, 255)]);
+    return [upTo(scene, isBad(), 3), isBad() ? 0 : sixteenths];
+  },
+  link: (scene, isBad) => [portArgument(scene, isBad()), upTo(scene, isBad(), 1)],
+  flush: (scene, isBad) => [portArgument(scene, isBad())],
+};
+
+function drawLimitBytes({ random, settings }: Scene): number {
+  if (random.chance(0.7)) return drawRoomBytes(random, settings, 4);
+  return random.pick([0, 0, 0, 1, 2 ** random.below(32), 2 ** 32 - 1, random.uint32()]);
+}
+
+function drawRoutes(scene: Scene, isBad: () => boolean, room: number): number[] {
+  const { random, namedAddresses } = scene;
+  const fitting = (room - 1) >> 1;
+  const length = random.chance(0.85) ? random.between(0, 3) : fitting - random.below(2);
+  const routes = Array.from({ length }, () => [
+    random.chance(0.6) ? drawPort(scene) : Math.min(drawStranger(scene), 254),
+    random.chance(0.15) ? NO_ONE_PORT : random.below(scene.settings.ports),
+  ]);
+  if (length > 0) namedAddresses.push(routes[0][0], routes[length - 1][0]);
+  if (length > 0 && isBad()) {
+    const route = routes[random.chance(0.5) ? length - 1 : random.below(length)];
+    if (random.chance(0.5)) route[0] = NO_ONE_PORT;
+    else route[1] = drawStranger(scene);
+  }
+  const lie = random.pick([fitting + 1, fitting + 1, fitting + 2, length + 1, 128, 255]);
+  return [isBad() ? Math.min(lie, 255) : length, ...routes.flat()];
+}
+
+export function drawCommand(scene: Scene): Uint8Array {
+  const { random } = scene;
+  const isMalformed = random.chance(scene.malformedShare);
+  const opcode = random.pick(scene.opcodes);
+  const sizeClass = drawSizeClass(scene);
+  const isBad = () => isMalformed && random.chance(0.6);
+  const fields = [
+    isMalformed && random.chance(0.2) ? upTo(scene, true, OPCODES.length - 1) : opcode,
+    random.below(256),
+    ...ARGUMENTS[OPCODES[opcode]](scene, isBad, (64 << sizeClass) - 4),
+  ];
+  const frame = makeFrame(KIND.command, sizeClass, fields);
+  const hasPadding = OPCODES[opcode] === "ping" || random.chance(0.3);
+  return hasPadding ? padded(random, frame, 1 + fields.length) : frame;
+}

@@ -1,0 +1,103 @@
+// Settings under which a handful of frames can fill a queue or the pool, and events tie.
+import type { Random } from "../../../../lib/base/random.ts";
+import { byteTimePs, costOf, DEFAULTS, POLICIES, type Settings } from "../reference/model.ts";
+
+const HOUR_NS = 3.6e12;
+const NUDGES = [0, 0, 0, 0, 0, -1, 1];
+
+/** At 8G a byte takes 1 ns, 3G needs rounding, and at the slowest a few frames take hours. */
+const RATES_BPS = [1e9, 1e9, 1e9, 1e9, 8e9, 8e9, 8e9, 1e8, 1e10, 2.5e9, 3e9, 7e11, 1e6, 3000, 70];
+const ALPHAS = [1, 1, 1, 0.5, 0.5, 2, 0.25, 0.0625, 8, 0.35, 1.1, 0.001, 1000];
+const CELLS_BYTES = [64, 64, 64, 128, 256, 512, 100, 63, 65, 16, 2048];
+
+export function nudge(random: Random): number {
+  return random.pick(NUDGES);
+}
+
+/** Memory for a few frames, to the byte or one beside it. */
+export function drawRoomBytes(random: Random, settings: Settings, framesMax: number): number {
+  const smallBytes = costOf(settings, 64) * random.between(1, framesMax);
+  const largeBytes = random.chance(0.3) ? costOf(settings, 64 << random.below(4)) : 0;
+  const bytes = random.chance(0.05) ? largeBytes : smallBytes + largeBytes * random.between(1, 3);
+  return Math.max(1, bytes + nudge(random));
+}
+
+/** The time that some frames take on one of the wires, to the nanosecond or one beside it. */
+export function drawSpanNs(random: Random, settings: Settings, framesMax: number): number {
+  const frames = random.between(1, framesMax);
+  const wireBytes = random.chance(0.8)
+    ? frames * (64 + settings.overheadBytes)
+    : random.between(1, 64 * frames);
+  const spanPs = wireBytes * byteTimePs(settings, random.below(settings.ports));
+  return Math.max(1, Math.min(Math.round(spanPs / 1000) + nudge(random), HOUR_NS));
+}
+
+function drawPorts(random: Random): number {
+  if (random.chance(0.9)) return random.pick([2, 2, 3, 3, 3, 3, 4, 4, 4, 5]);
+  return random.chance(0.97) ? random.between(5, 9) : random.pick([16, 17, 33, 129, 254, 254]);
+}
+
+function drawRates(random: Random, { ports }: Settings): number[] {
+  const baseBps = random.pick(RATES_BPS);
+  if (random.chance(0.45)) return [baseBps];
+  const drawOne = () =>
+    random.chance(0.05) ? random.pick(RATES_BPS) : baseBps * random.pick([1, 1, 1, 2, 10]) /
+      random.pick([1, 1, 2, 10]);
+  return Array.from({ length: random.between(2, Math.min(ports, 8)) }, drawOne);
+}
+
+function drawLongNs(random: Random): number {
+  return random.pick([1e6, 1e6, 1e9, HOUR_NS, random.between(1, 3600) * 1e9]);
+}
+
+type Draws = { [Name in keyof Settings]: (random: Random, settings: Settings) => Settings[Name] };
+
+/** Each may build on those before it. */
+const DRAWS: Draws = {
+  profile: (random) => random.pick(["freebsd", "netbsd"]),
+  ports: drawPorts,
+  ratesBps: drawRates,
+  overheadBytes: (random) => random.pick([0, 0, 0, 0, 24, 24, 1, 64, 300]),
+  cellBytes: (random) => random.chance(0.5) ? null : random.pick(CELLS_BYTES),
+  poolBytes: (random, settings) =>
+    random.chance(0.15)
+      ? random.pick([DEFAULTS.poolBytes, 65_536, 65_537])
+      : drawRoomBytes(random, settings, random.pick([3, 6, 6, 12, 24])),
+  policy: (random) => random.pick(POLICIES),
+  alpha: (random) => random.pick(ALPHAS),
+  queueLimitBytes: (random, settings) =>
+    random.chance(0.75) ? null : drawRoomBytes(random, settings, 5),
+  reserve: (random) => random.pick([0, 0, 1, 1, 2, 2, 2, 3, 40]),
+  backoffNs: (random, settings) =>
+    random.chance(0.5)
+      ? 0
+      : random.chance(0.9)
+      ? drawSpanNs(random, settings, 4)
+      : drawLongNs(random),
+  frameTimeoutNs: (random, settings) =>
+    random.chance(0.8)
+      ? drawSpanNs(random, settings, 4)
+      : random.chance(0.2)
+      ? 1
+      : drawLongNs(random),
+};
+
+const NAMES = Object.keys(DRAWS) as (keyof Settings)[];
+
+export function drawSettings(random: Random): Settings {
+  const settings = { ...DEFAULTS };
+  for (const name of NAMES) Object.assign(settings, { [name]: DRAWS[name](random, settings) });
+  return settings;
+}
+
+/** A copy with one setting drawn anew. */
+export function mutateSettings(settings: Settings, random: Random): Settings {
+  const name = random.pick(NAMES);
+  return changed(settings, { [name]: DRAWS[name](random, settings) });
+}
+
+/** A copy with `changes`, and with no more rates than ports. */
+export function changed(settings: Settings, changes: Partial<Settings>): Settings {
+  const result = { ...settings, ...changes };
+  return { ...result, ratesBps: result.ratesBps.slice(0, result.ports) };
+}

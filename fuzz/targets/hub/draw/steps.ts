@@ -1,0 +1,86 @@
+// Puts frames on the wires: in any cut, whole or damaged, at times that tie with other events.
+import { randomBytes } from "../../../engine/kit/bytes.ts";
+import { joinBytes, type Step } from "../input.ts";
+import { byteTimePs } from "../reference/model.ts";
+import { drawCommand, drawData, drawForged } from "./frames.ts";
+import type { Scene } from "./scene.ts";
+import { drawSpanNs, nudge } from "./settings.ts";
+
+export function drawGapNs(scene: Scene): number {
+  const { random, settings } = scene;
+  const roll = random.below(50);
+  if (roll < 40) return drawSpanNs(random, settings, random.pick([1, 1, 2, 6]));
+  if (roll < 43) return settings.backoffNs + drawSpanNs(random, settings, 2);
+  if (roll < 46) return settings.frameTimeoutNs + drawSpanNs(random, settings, 2);
+  if (roll < 47) return -drawSpanNs(random, settings, 4);
+  // Seconds to weeks, mostly ending just short of a whole second, so that frames straddle it.
+  const seconds = 10 ** random.below(7) + random.below(2) * random.below(1000);
+  return seconds * 1e9 - random.below(4) * drawSpanNs(random, settings, 2);
+}
+
+export function drawFrame(scene: Scene): Uint8Array {
+  return scene.random.chance(scene.commandShare) ? drawCommand(scene) : drawData(scene);
+}
+
+function drawDamaged(scene: Scene): Uint8Array {
+  const { random } = scene;
+  const roll = random.below(10);
+  if (roll < 2) return drawForged(scene);
+  if (roll < 3) return randomBytes(random, random.pick([0, 1, 2, 64, random.below(200)]));
+  const frame = random.chance(0.2) ? drawForged(scene) : drawFrame(scene);
+  if (roll < 7) return frame.subarray(0, drawCut(scene, frame.length));
+  frame[random.pick([frame.length - 1, random.between(1, frame.length - 1)])] ^= 1 <<
+    random.below(8);
+  return frame;
+}
+
+/** A place inside `length` bytes, often beside an end or among the first fields. */
+function drawCut({ random }: Scene, length: number): number {
+  const cut = random.pick([1, random.between(1, 8), length - 1, random.between(1, length - 1)]);
+  return Math.min(cut, length - 1);
+}
+
+/** `step` in two. The rest follows at once, or after a silence near the timeout. */
+export function cutStep(scene: Scene, step: Step): [Step, Step] {
+  const { random, settings } = scene;
+  const cut = drawCut(scene, step.bytes.length);
+  const endNs = Math.round(cut * byteTimePs(settings, step.port % settings.ports) / 1000);
+  const timeoutNs = endNs + settings.frameTimeoutNs;
+  const gapNs = random.pick([0, 0, endNs, timeoutNs - 1, timeoutNs, random.below(timeoutNs)]);
+  return [
+    { ...step, bytes: step.bytes.subarray(0, cut) },
+    { port: step.port, gapNs: gapNs && gapNs + nudge(random), bytes: step.bytes.subarray(cut) },
+  ];
+}
+
+/** A record of one frame or of several. */
+export function drawStep(scene: Scene): Step {
+  const { random, settings } = scene;
+  const drawOne = () => random.chance(scene.damageShare) ? drawDamaged(scene) : drawFrame(scene);
+  const count = random.chance(0.8) ? 1 : random.between(2, random.chance(0.95) ? 4 : 40);
+  // Of many ports only a few can be busy, and the ends of the range matter most.
+  const port = random.chance(0.3)
+    ? random.pick([0, settings.ports - 1])
+    : random.below(settings.ports);
+  return {
+    port,
+    gapNs: random.chance(scene.pauseShare) ? drawGapNs(scene) : 0,
+    bytes: count === 1 ? drawOne() : joinBytes(Array.from({ length: count }, drawOne)),
+  };
+}
+
+export function drawSteps(scene: Scene, count: number): Step[] {
+  const { random } = scene;
+  const cutShare = random.pick([0, 0.1, 0.3]);
+  const steps: Step[] = [];
+  while (steps.length < count) {
+    steps.push(drawStep(scene));
+    while (steps.at(-1)!.bytes.length > 1 && random.chance(cutShare)) {
+      const [head, rest] = cutStep(scene, steps.pop()!);
+      steps.push(head);
+      if (random.chance(0.3)) steps.push({ ...drawStep(scene), gapNs: 0 });
+      steps.push(rest);
+    }
+  }
+  return steps;
+}

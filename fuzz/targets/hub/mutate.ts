@@ -1,0 +1,107 @@
+// New inputs, and changed copies of old ones.
+import { mutateList } from "../../engine/kit/lists.ts";
+import { mutateNumber } from "../../engine/kit/numbers.ts";
+import type { Chance, Comparison } from "../../engine/target.ts";
+import { drawScene, type Scene } from "./draw/scene.ts";
+import { drawSettings, mutateSettings } from "./draw/settings.ts";
+import { cutStep, drawFrame, drawGapNs, drawStep, drawSteps } from "./draw/steps.ts";
+import {
+  framesIn,
+  type HubInput,
+  isSealed,
+  joinBytes,
+  makeFrame,
+  seal,
+  type Step,
+} from "./input.ts";
+import { kindOf } from "./reference/frames.ts";
+
+const STEPS_MAX = 100;
+/** An input's bytes times its ports, which is about what it costs to run. */
+const WORK_MAX = 300_000;
+/** A frame's first bytes, which hold every field but a list or a payload. */
+const FIELD_BYTES = 8;
+
+export function generateInput({ random }: Chance): HubInput {
+  const settings = drawSettings(random);
+  const count = random.between(2, random.pick([6, 12, 12, 24]));
+  return affordable({ settings, steps: drawSteps(drawScene(random, settings), count) });
+}
+
+export function mutateInput(input: HubInput, chance: Chance, other: HubInput): HubInput {
+  const { random } = chance;
+  let { settings, steps } = input;
+  // Large hubs are slow, and must not take over the corpus.
+  if (settings.ports > 16 && random.chance(0.7)) settings = drawSettings(random);
+  while (random.chance(0.25)) settings = mutateSettings(settings, random);
+  const scene = drawScene(random, settings);
+  const at = random.below(steps.length);
+  if (steps[at]?.bytes.length > 1 && random.chance(0.1)) {
+    steps = steps.toSpliced(at, 1, ...cutStep(scene, steps[at]));
+  } else if (settings === input.settings || random.chance(0.5)) {
+    steps = mutateList(steps, chance, other.steps, {
+      lengthMax: STEPS_MAX,
+      generate: () => drawStep(scene),
+      mutate: (step) => mutateStep(step, scene, chance),
+    });
+  }
+  return affordable({ settings, steps });
+}
+
+function affordable(input: HubInput): HubInput {
+  const { settings, steps } = input;
+  // A flood is one event for each port, and the reference looks at every port in each event.
+  const weight = settings.ports * Math.max(1, settings.ports / 64);
+  let work = 0;
+  const end = steps.findIndex((step) => (work += step.bytes.length * weight) > WORK_MAX);
+  return end < 0 ? input : { settings, steps: steps.slice(0, end) };
+}
+
+function mutateStep(step: Step, scene: Scene, chance: Chance): Step {
+  const { random, settings } = scene;
+  const roll = random.below(10);
+  if (roll < 1) return { ...step, port: random.below(settings.ports) };
+  if (roll < 3) return { ...step, gapNs: random.chance(0.3) ? 0 : drawGapNs(scene) };
+  if (roll < 4) return { ...step, gapNs: step.gapNs + random.pick([-1, 1]) };
+  const frames = framesIn(step.bytes);
+  const at = random.below(frames.length);
+  if (frames.length === 0 || roll < 5) frames.splice(at, random.below(2), drawFrame(scene));
+  else if (roll < 6 && frames.length > 1) frames.splice(at, 1);
+  else frames[at] = mutateFrame(frames[at], scene, chance);
+  return { ...step, bytes: joinBytes(frames) };
+}
+
+/** Changes the size or one byte, and mostly mends the CRC. */
+function mutateFrame(frame: Uint8Array, { random, settings }: Scene, chance: Chance): Uint8Array {
+  if (random.chance(0.15)) {
+    return makeFrame(kindOf(frame[0]), random.below(4), frame.subarray(1, -1));
+  }
+  const copy = frame.slice();
+  const at = random.below(random.chance(0.8) ? Math.min(FIELD_BYTES, copy.length) : copy.length);
+  const value = mutateNumber(copy[at], chance, [0, 1, settings.ports, 255], 255);
+  // Another size class would shift all the frames that follow.
+  copy[at] = at === 0 ? (value << 2) | (copy[0] & 3) : value;
+  return isSealed(frame) && random.chance(0.95) ? seal(copy) : copy;
+}
+
+/** Puts one side of a comparison in each field that holds the other, behind a good CRC. */
+export function* substituteFields(input: HubInput, [left, right]: Comparison): Generator<HubInput> {
+  if (!isByte(left) || !isByte(right)) return;
+  // Small numbers are compared all the time, and the generator draws them all.
+  if (Math.max(left, right) <= input.settings.ports + FIELD_BYTES) return;
+  for (const [index, step] of input.steps.entries()) {
+    for (let at = 1; at < FIELD_BYTES; at++) {
+      if (step.bytes[at] === 0 || (step.bytes[at] !== left && step.bytes[at] !== right)) continue;
+      const bytes = step.bytes.slice();
+      const [frame] = framesIn(bytes);
+      if (!isSealed(frame)) break;
+      frame[at] = frame[at] === left ? right : left;
+      seal(frame);
+      yield { ...input, steps: input.steps.with(index, { ...step, bytes }) };
+    }
+  }
+}
+
+function isByte(value: unknown): value is number {
+  return typeof value === "number" && value === (value & 255);
+}

@@ -1,0 +1,89 @@
+// Tells the engine what kinds of situation an input brought the reference into.
+import { magnitude, mix } from "../../engine/kit/numbers.ts";
+import type { Feedback } from "../../engine/target.ts";
+import { KIND, kindOf, OPCODES } from "./reference/frames.ts";
+import { CAUSES, POLICIES } from "./reference/model.ts";
+import type { Port, State } from "./reference/state.ts";
+
+export const CATEGORIES = {
+  opcodes: OPCODES,
+  statuses: ["done", "unknown opcode", "bad argument", "list too long"],
+  "drop causes": CAUSES,
+  policies: POLICIES,
+} as const;
+
+export class Shapes {
+  readonly #feedback: Feedback;
+  #dropsSeen = 0;
+  #commandsSeen = 0;
+  #lastPs = -1n;
+  #lastOutcome = 0;
+  #lastPort = -1;
+
+  constructor(feedback: Feedback) {
+    this.#feedback = feedback;
+  }
+
+  /** Call this after each event. */
+  note(state: State, port: Port, event: number): void {
+    let outcome = event;
+    // The port that the event did most to.
+    let subject = port;
+    if (state.commands > this.#commandsSeen) outcome = mix(outcome, this.#noteReply(state, port));
+    if (state.drops.length > this.#dropsSeen) {
+      outcome = mix(outcome, this.#noteDrops(state));
+      subject = state.ports[state.drops.at(-1)!.port];
+    }
+    const feedback = this.#feedback;
+    const policy = POLICIES.indexOf(state.policy);
+    feedback.reach("policies", policy);
+    feedback.shape(mix(mix(1, outcome), outputClass(subject)));
+    feedback.shape(mix(mix(2, outcome), policy * 16 + memoryClass(state, port)));
+    if (state.nowPs === this.#lastPs) {
+      feedback.shape(mix(mix(port.number === this.#lastPort ? 3 : 4, event), this.#lastOutcome));
+    }
+    if (port.arriving) feedback.shape(mix(mix(5, outcome), arrivalClass(state, port)));
+    this.#lastPs = state.nowPs;
+    this.#lastOutcome = outcome;
+    this.#lastPort = port.number;
+  }
+
+  #noteReply(state: State, port: Port): number {
+    this.#commandsSeen = state.commands;
+    const [, opcode, , status] = (port.replies.at(-1) ?? port.sending!).bytes;
+    if (opcode < OPCODES.length) this.#feedback.reach("opcodes", opcode);
+    this.#feedback.reach("statuses", status);
+    return Math.min(opcode, OPCODES.length) * 4 + status;
+  }
+
+  #noteDrops({ drops }: State): number {
+    let causes = Math.min(drops.length - this.#dropsSeen, 2) << CAUSES.length;
+    for (; this.#dropsSeen < drops.length; this.#dropsSeen++) {
+      const cause = CAUSES.indexOf(drops[this.#dropsSeen].cause);
+      this.#feedback.reach("drop causes", cause);
+      causes |= 1 << cause;
+    }
+    return causes;
+  }
+}
+
+/** What the port sends, and what stands behind that. */
+function outputClass({ sending, waiting, replies, owesMessage, up }: Port): number {
+  const kind = sending ? kindOf(sending.bytes[0]) : KIND.command;
+  const flags = Number(owesMessage) * 4 + Number(up) * 2 + Number(replies.length > 0);
+  const sendingClass = kind > KIND.congestion ? KIND.data : kind;
+  return (((magnitude(waiting.length) + 1) >> 1) * 4 + sendingClass) * 8 + flags;
+}
+
+function memoryClass(state: State, { freeSlots }: Port): number {
+  const fullness = state.usedBytes === 0 ? 0 : state.freeBytes() === 0 ? 1 : 2;
+  return fullness * 4 + Number(state.congested) * 2 + Number(freeSlots > 0);
+}
+
+function arrivalClass(state: State, { arriving, wire }: Port): number {
+  const { bytes, whole, home } = arriving!;
+  const kind = Math.min(kindOf(bytes[0]), KIND.reply);
+  const wasHeld = wire.heldUntilPs === state.nowPs;
+  const flags = Number(whole) * 4 + Number(home === "slot") * 2 + Number(wasHeld);
+  return (kind * 4 + (bytes[0] & 3)) * 8 + flags;
+}
