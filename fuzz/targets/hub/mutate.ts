@@ -15,6 +15,7 @@ import {
   type Step,
 } from "./input.ts";
 import { kindOf } from "./reference/frames.ts";
+import type { Settings } from "./reference/model.ts";
 
 const STEPS_MAX = 100;
 /** An input's bytes times its ports, which is about what it costs to run. */
@@ -22,8 +23,8 @@ const WORK_MAX = 300_000;
 /** A frame's first bytes, which hold every field but a list or a payload. */
 const FIELD_BYTES = 8;
 
-export function generateInput({ random }: Chance): HubInput {
-  const settings = drawSettings(random);
+export function generateInput({ random }: Chance, profile?: Settings["profile"]): HubInput {
+  const settings = drawSettings(random, profile);
   const count = random.between(2, random.pick([6, 12, 12, 24]));
   return affordable({ settings, steps: drawSteps(drawScene(random, settings), count) });
 }

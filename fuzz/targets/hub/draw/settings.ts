@@ -84,9 +84,11 @@ const DRAWS: Draws = {
 
 const NAMES = Object.keys(DRAWS) as (keyof Settings)[];
 
-export function drawSettings(random: Random): Settings {
+export function drawSettings(random: Random, profile?: Settings["profile"]): Settings {
   const settings = { ...DEFAULTS };
-  for (const name of NAMES) Object.assign(settings, { [name]: DRAWS[name](random, settings) });
+  for (const name of NAMES) {
+    Object.assign(settings, { [name]: DRAWS[name](random, settings) }, profile && { profile });
+  }
   return settings;
 }
 

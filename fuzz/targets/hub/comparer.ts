@@ -1,0 +1,142 @@
+// Holds the running hub to what the reference did: each frame sent, drop and change of pool use.
+import type { Hub } from "../../../lib/hub/hub.ts";
+import type { DropCause, HubObserver } from "../../../lib/hub/observer.ts";
+import type { Packet } from "../../../lib/hub/packet.ts";
+import type { Port } from "../../../lib/hub/port.ts";
+import { describeDrop, describeLevel, describeSent } from "./describe.ts";
+import { type Figures, figuresOf, firstDifference } from "./reference/figures.ts";
+import type { Drop, Level, Outcome, Sent } from "./reference/model.ts";
+
+/** The hub did not do as the reference did. */
+export class Mismatch extends Error {
+  /** What differs, without its numbers. */
+  readonly subject: string;
+
+  constructor(subject: string, message: string) {
+    super(message);
+    this.subject = subject;
+  }
+}
+
+/** What the reference did of one kind, in order, and how much of that the hub has done. */
+class Expected<Deed extends { timePs: bigint }> {
+  readonly #subject: string;
+  readonly #deeds: readonly Deed[];
+  readonly #describe: (deed: Deed, other?: Deed) => string;
+  #done = 0;
+
+  constructor(
+    subject: string,
+    deeds: readonly Deed[],
+    describe: (deed: Deed, other?: Deed) => string,
+  ) {
+    this.#subject = subject;
+    this.#deeds = deeds;
+    this.#describe = describe;
+  }
+
+  get next(): Deed | undefined {
+    return this.#deeds[this.#done];
+  }
+
+  /** `isSame` says whether `deed` equals the next one, but for its time. */
+  match(deed: Deed, isSame: boolean): void {
+    const { next } = this;
+    if (isSame && deed.timePs === next?.timePs) return void this.#done++;
+    const did = `The hub ${this.#describe(deed, next)}, but the reference`;
+    const instead = next ? `next ${this.#describe(next, deed)}` : "did not";
+    throw new Mismatch(this.#subject, `${did} ${instead}`);
+  }
+
+  /** Throws if something is still to be done, or with `nowPs`, if it is overdue by then. */
+  requireDone(nowPs?: bigint): void {
+    const { next } = this;
+    if (!next || (nowPs !== undefined && next.timePs >= nowPs)) return;
+    throw new Mismatch(this.#subject, `The reference ${this.#describe(next)}, but the hub did not`);
+  }
+}
+
+/** Frames are read out here, to be compared at once. */
+const leaving = new Uint8Array(512);
+
+export class Comparer implements HubObserver {
+  readonly #hub: Hub;
+  readonly #outcome: Outcome;
+  readonly #sent: Expected<Sent>;
+  readonly #drops: Expected<Drop>;
+  readonly #levels: Expected<Level>;
+  #usedBytes = 0;
+
+  constructor(hub: Hub, outcome: Outcome) {
+    this.#hub = hub;
+    this.#outcome = outcome;
+    this.#sent = new Expected("frames sent", outcome.sent, describeSent);
+    this.#drops = new Expected("drops", outcome.drops, describeDrop);
+    this.#levels = new Expected("pool use", outcome.levels, describeLevel);
+  }
+
+  sendsPacket(port: Port, packet: Packet): void {
+    this.#hub.memory.read(packet, leaving, 0);
+    this.sendsMessage(port, leaving.subarray(0, packet.keptBytes));
+  }
+
+  sendsMessage({ number: port }: Port, bytes: Uint8Array): void {
+    const { next } = this.#sent;
+    const isSame = port === next?.port && areEqual(bytes, next.bytes);
+    this.#sent.match({ port, timePs: this.#nowPs(), bytes }, isSame);
+  }
+
+  dropped({ number: port }: Port, cause: DropCause, record: number): void {
+    const { next } = this.#drops;
+    const isSame = port === next?.port && cause === next.cause && record === next.record;
+    this.#drops.match({ port, timePs: this.#nowPs(), cause, record }, isSame);
+  }
+
+  poolChanged(): void {
+    const { usedBytes } = this.#hub.memory;
+    if (usedBytes === this.#usedBytes) return;
+    this.#usedBytes = usedBytes;
+    const isSame = usedBytes === this.#levels.next?.usedBytes;
+    this.#levels.match({ timePs: this.#nowPs(), usedBytes }, isSame);
+  }
+
+  /** Call this once the hub has drained. */
+  drained(figures: Figures): void {
+    this.#requireDone();
+    const ports = this.#hub.ports;
+    const difference = firstDifference(figuresOf(this.#outcome), figures) ?? firstDifference(
+      this.#outcome.ports.map(({ up, limitBytes }) => ({ up: Number(up), limitBytes })),
+      ports.map(({ up, queueLimitBytes }) => ({ up: Number(up), limitBytes: queueLimitBytes })),
+      ".ports",
+    );
+    if (!difference) return;
+    const { path, expected, actual } = difference;
+    throw new Mismatch(
+      path.replace(/\d+\./, ""),
+      `The hub ends with ${path} = ${actual}, but the reference with ${expected}`,
+    );
+  }
+
+  /** The present time. What should have come before it is the first difference. */
+  #nowPs(): bigint {
+    const { originSeconds, nowPs } = this.#hub.clock;
+    if (!Number.isInteger(nowPs)) {
+      throw new Mismatch("time", `The hub's clock reads ${nowPs} ps, which is no whole number`);
+    }
+    const timePs = BigInt(originSeconds) * 1_000_000_000_000n + BigInt(nowPs);
+    this.#requireDone(timePs);
+    return timePs;
+  }
+
+  #requireDone(nowPs?: bigint): void {
+    this.#drops.requireDone(nowPs);
+    this.#sent.requireDone(nowPs);
+    this.#levels.requireDone(nowPs);
+  }
+}
+
+function areEqual(a: Uint8Array, b: Uint8Array): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
+}

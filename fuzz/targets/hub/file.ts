@@ -1,0 +1,67 @@
+// An input as a pcapng of hub frames, whose comment is the command that plays it.
+import { InputError } from "../../../lib/base/errors.ts";
+import { LINK_HUB_FRAMES } from "../../../lib/capture/packet.ts";
+import { readPacketsSync, writePackets } from "../../../lib/capture/packets.ts";
+import { flagsOf, settingsOf } from "./flags.ts";
+import { type HubInput, recordsOf, stepsOf } from "./input.ts";
+import type { WireRecord } from "./reference/model.ts";
+
+const COMMAND = ["pktbuf", "replay", "--check"];
+/** The start of 2001, so that a timestamp that goes back stays after 1970. */
+const FIRST_NS = 978_307_200_000_000_000n;
+
+export function replayCommand({ settings }: HubInput): string[] {
+  return [...COMMAND, ...flagsOf(settings)];
+}
+
+export function encodeInput(input: HubInput): Uint8Array {
+  const packets = recordsOf(input).map(({ port, timeNs, bytes }) => {
+    return {
+      bytes,
+      linkType: LINK_HUB_FRAMES,
+      interfaceId: port,
+      timestampNs: FIRST_NS + BigInt(timeNs),
+    };
+  });
+  return writePackets("pcapng", packets, {
+    comment: replayCommand(input).join(" "),
+    linkType: LINK_HUB_FRAMES,
+    interfaceCount: input.settings.ports,
+  });
+}
+
+/** Any capture of hub frames will do. Without our comment it plays under the default settings. */
+export function decodeInput(bytes: Uint8Array): HubInput {
+  const { records, comment } = readRecords(bytes);
+  const words = comment.trim().split(/\s+/);
+  const hasFlags = COMMAND.every((word, index) => words[index] === word);
+  const settings = settingsOf(hasFlags ? words.slice(COMMAND.length) : []);
+  const stray = records.findIndex(({ port }) => port >= settings.ports);
+  if (stray >= 0) {
+    const cause = `it is on interface ${
+      records[stray].port
+    }, but the hub has ${settings.ports} ports`;
+    throw refusal(stray, cause);
+  }
+  return { settings, steps: stepsOf(records) };
+}
+
+export function readRecords(
+  capture: Uint8Array,
+): { records: WireRecord[]; comment: string; firstNs: bigint } {
+  const { packets, comment } = readPacketsSync(capture);
+  const firstNs = packets.find((packet) => packet.timestampNs !== null)?.timestampNs ?? 0n;
+  let timeNs = 0;
+  const records = packets.map(({ bytes, linkType, interfaceId, timestampNs }, index) => {
+    if (linkType !== LINK_HUB_FRAMES) {
+      throw refusal(index, `its link type is ${linkType}, not ${LINK_HUB_FRAMES} (hub frames)`);
+    }
+    if (timestampNs !== null) timeNs = Number(timestampNs - firstNs);
+    return { port: interfaceId, timeNs, bytes };
+  });
+  return { records, comment: comment ?? "", firstNs };
+}
+
+function refusal(index: number, cause: string): InputError {
+  return new InputError(`Cannot fuzz the hub with packet ${index + 1}: ${cause}`);
+}

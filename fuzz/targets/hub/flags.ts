@@ -1,0 +1,90 @@
+// A hub's settings as the flags of `replay`, and back.
+import { InputError } from "../../../lib/base/errors.ts";
+import { completeSettings } from "../../../lib/hub/settings.ts";
+import { CELL_BYTES_RANGE } from "../../../lib/hub/store_options.ts";
+import { hubSettingsOf } from "./play.ts";
+import { DEFAULTS, type Settings } from "./reference/model.ts";
+
+const FLAGS: Record<keyof Settings, string> = {
+  ports: "--ports",
+  ratesBps: "--rate",
+  overheadBytes: "--overhead",
+  poolBytes: "--pool",
+  profile: "--profile",
+  cellBytes: "--cell",
+  policy: "--policy",
+  alpha: "--alpha",
+  queueLimitBytes: "--queue-limit",
+  reserve: "--reserve",
+  backoffNs: "--backoff",
+  frameTimeoutNs: "--frame-timeout",
+};
+
+const NAMES = Object.keys(FLAGS) as (keyof Settings)[];
+
+/** The largest first. */
+const RATE_UNITS = { G: 1e9, M: 1e6, k: 1e3, "": 1 };
+const TIME_UNITS = { s: 1e9, ms: 1e6, us: 1e3, ns: 1 };
+
+/** The flags for the settings that are not the default. */
+export function flagsOf(settings: Settings): string[] {
+  return NAMES.flatMap((name) => {
+    const text = spell(settings, name);
+    return text === spell(DEFAULTS, name) ? [] : [FLAGS[name], text];
+  });
+}
+
+function spell(settings: Settings, name: keyof Settings): string {
+  if (name === "ratesBps") return settings[name].map((rate) => inUnits(rate, RATE_UNITS)).join();
+  if (name === "backoffNs" || name === "frameTimeoutNs") return inUnits(settings[name], TIME_UNITS);
+  return String(settings[name]);
+}
+
+function inUnits(value: number, units: Record<string, number>): string {
+  const [unit, scale] = Object.entries(units).find(([, scale]) => value % scale === 0)!;
+  return `${value / scale}${unit}`;
+}
+
+/** Undoes `flagsOf`. It reads whole numbers in the units above, not every spelling. */
+export function settingsOf(flags: readonly string[]): Settings {
+  const settings = { ...DEFAULTS };
+  for (let at = 0; at < flags.length; at += 2) {
+    const name = NAMES.find((name) => FLAGS[name] === flags[at]);
+    if (!name) throw refusal(`${flags[at]} is not one of the hub's flags`);
+    const value = read(name, flags[at + 1] ?? "");
+    if ([value].flat().some(Number.isNaN)) throw refusal(`${flags[at]} has no value that fits it`);
+    Object.assign(settings, { [name]: value });
+  }
+  requireSound(settings);
+  return settings;
+}
+
+function read(name: keyof Settings, text: string): string | number | number[] {
+  if (name === "profile" || name === "policy") return text;
+  if (name === "alpha") return Number(text);
+  if (name === "ratesBps") return text.split(",").map((rate) => fromUnits(rate, RATE_UNITS));
+  return fromUnits(text, name.endsWith("Ns") ? TIME_UNITS : { "": 1 });
+}
+
+function fromUnits(text: string, units: Record<string, number>): number {
+  const [, digits, unit] = /^(\d+)(\D*)$/.exec(text) ?? [];
+  return Number(digits) * units[unit];
+}
+
+function requireSound(settings: Settings): void {
+  const { profile, cellBytes } = settings;
+  const [least, most] = CELL_BYTES_RANGE;
+  if (profile !== "freebsd" && profile !== "netbsd") throw refusal(`${profile} is not a profile`);
+  if (cellBytes !== null && (cellBytes < least || cellBytes > most)) {
+    throw refusal(`--cell is ${cellBytes}, but must be from ${least} to ${most}`);
+  }
+  try {
+    completeSettings(hubSettingsOf(settings));
+  } catch (error) {
+    throw error instanceof RangeError ? new InputError(error.message) : error;
+  }
+}
+
+function refusal(cause: string): InputError {
+  return new InputError(`Cannot read the hub's settings in the capture's comment: ${cause}`);
+}

@@ -1,0 +1,32 @@
+// The `hub` target: frames on several ports, against the hub's invariants and a plain reference.
+import type { Target, TargetOptions } from "../../engine/target.ts";
+import { checkInput } from "./check.ts";
+import { describeRecords } from "./describe.ts";
+import { decodeInput, encodeInput, replayCommand } from "./file.ts";
+import { type HubInput, recordsOf } from "./input.ts";
+import { generateInput, mutateInput, substituteFields } from "./mutate.ts";
+import { CATEGORIES } from "./shapes.ts";
+import { shrinkInput } from "./shrink.ts";
+
+export function createTarget({ profile }: TargetOptions): Target<HubInput> {
+  const inProfile = (input: HubInput) =>
+    profile ? { ...input, settings: { ...input.settings, profile } } : input;
+  return {
+    unit: "record",
+    categories: CATEGORIES,
+    generatedShare: 0.5,
+    generate: (chance) => generateInput(chance, profile),
+    mutate: (input, chance, other) => inProfile(mutateInput(input, chance, other)),
+    substitute: substituteFields,
+    shrink: shrinkInput,
+    size: (input) => input.steps.length,
+    run: checkInput,
+    extension: () => ".pcapng",
+    encode: encodeInput,
+    decode: decodeInput,
+    explain: (input, _fault, file) => ({
+      picture: describeRecords(recordsOf(input)).map((line, at) => `${at + 1}. ${line}`).join("\n"),
+      inspect: [...replayCommand(input), file],
+    }),
+  };
+}
