@@ -1,7 +1,13 @@
 import { isatty } from "node:tty";
 import { InputError } from "../../lib/base/errors.ts";
 import { formatCount } from "../../lib/base/format.ts";
-import { type CaptureFormat, type CaptureWriter, createWriter } from "../../lib/capture/writer.ts";
+import { WINDOW_BYTES } from "../../lib/capture/packet.ts";
+import {
+  type CaptureFormat,
+  type CaptureWriter,
+  createWriter,
+  WRITER_BUFFER_BYTES,
+} from "../../lib/capture/writer.ts";
 import { generate, type Traffic } from "../../lib/traffic/generate.ts";
 import type { Pattern } from "../../lib/traffic/options.ts";
 import { raiseExitCode } from "../exit.ts";
@@ -20,7 +26,9 @@ export interface GenFlags extends TrafficFlags {
 
 export async function genCommand(pattern: Pattern, flags: GenFlags): Promise<void> {
   const settings = trafficFromFlags(pattern, flags);
-  const traffic = generate(settings);
+  // With the window and the writer's buffer in one array, a packet is copied without a view.
+  const arena = new Uint8Array(WINDOW_BYTES + WRITER_BUFFER_BYTES);
+  const traffic = generate(settings, arena.subarray(0, WINDOW_BYTES));
   const format = formatFor(flags.write, settings.frames);
   catchInterrupts();
   const file = openOutput(flags.write);
@@ -29,10 +37,13 @@ export async function genCommand(pattern: Pattern, flags: GenFlags): Promise<voi
       "Cannot write a capture to a terminal: give -w a file, or pipe the output",
     );
   }
-  const { linkType } = traffic.packet;
-  const interfaceCount = settings.frames ? settings.ports : 1;
-  const writer = createWriter(format, file, { name: file.name, linkType, interfaceCount });
-  const written = await writeTraffic(traffic, writer);
+  const writer = createWriter(format, file, {
+    name: file.name,
+    buffer: arena.subarray(WINDOW_BYTES),
+    linkType: traffic.packet.linkType,
+    interfaceCount: settings.frames ? settings.ports : 1,
+  });
+  const written = await writeTraffic(traffic, writer, arena);
   const isWhole = written.packets === settings.packets;
   if (isWhole) file.commit();
   else raiseExitCode(EXIT_INTERRUPTED);
@@ -64,8 +75,12 @@ function formatFor(path: string, frames: boolean): CaptureFormat {
 
 type Written = Pick<Summary, "packets" | "wireBytes" | "durationNs">;
 
-async function writeTraffic(traffic: Traffic, writer: CaptureWriter): Promise<Written> {
-  const { packet, window, packetCount } = traffic;
+async function writeTraffic(
+  traffic: Traffic,
+  writer: CaptureWriter,
+  arena: Uint8Array,
+): Promise<Written> {
+  const { packet, packetCount } = traffic;
   const progress = new Progress("Generating");
   const written = { packets: 0, wireBytes: 0, durationNs: 0 };
   let firstNs = 0;
@@ -74,8 +89,8 @@ async function writeTraffic(traffic: Traffic, writer: CaptureWriter): Promise<Wr
     while (traffic.next()) {
       if (written.packets++ === 0) firstNs = timeNs();
       written.wireBytes += packet.wireBytes;
-      const at = writer.add(packet);
-      writer.buffer.set(window.subarray(packet.start, packet.start + packet.capturedBytes), at);
+      const { start, capturedBytes } = packet;
+      arena.copyWithin(WINDOW_BYTES + writer.add(packet), start, start + capturedBytes);
     }
     progress.update(written.packets / packetCount, () => `${formatCount(written.packets)} packets`);
     await breathe();

@@ -19,8 +19,8 @@ const AT = {
 } as const;
 
 const UDP = 17;
-/** The discard service, so that no analyser takes the payload for a protocol. */
-const UDP_PORT = 9;
+/** Wireshark takes any bytes for an echo. On a port that it lacks, it guesses at the noise. */
+const ECHO_PORT = 7;
 const NUMBER_BYTES = 4;
 
 /** Zero wherever packets differ. 198.18.0.0/15 is set aside for benchmarks. */
@@ -28,7 +28,7 @@ const NUMBER_BYTES = 4;
 const HEADERS = [
   2, 0, 0, 0, 0, 0,  2, 0, 0, 0, 0, 0,  0x08, 0x00,
   0x45, 0, 0, 0,  0, 0, 0x40, 0,  64, UDP, 0, 0,  198, 18, 0, 0,  198, 18, 0, 0,
-  0, UDP_PORT, 0, UDP_PORT,  0, 0, 0, 0,
+  0xc0, 0, 0, ECHO_PORT,  0, 0, 0, 0,
 ];
 
 /** Port N is 02:00:00:00:00:NN and 198.18.0.N+1. The payload is the packet's number, then noise. */
