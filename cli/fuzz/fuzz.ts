@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import process from "node:process";
 import { Campaign, type CampaignPlan } from "../../fuzz/engine/campaign.ts";
-import { replayInput } from "../../fuzz/engine/finding.ts";
+import { replayFile } from "../../fuzz/engine/finding.ts";
 import type { Message } from "../../fuzz/engine/protocol.ts";
 import { readInput } from "../../fuzz/engine/store.ts";
 import { Tally } from "../../fuzz/engine/tally.ts";
@@ -119,7 +119,7 @@ async function replay(request: Request, file: string, signal: AbortSignal): Prom
     }
   };
   const listener = { signal, onMessage, onOutput: (text: string) => write(text, STDERR) };
-  const found = await replayInput(setupOf(request), { base64: readInput(file), file }, listener);
+  const found = await replayFile(setupOf(request), { base64: readInput(file), file }, listener);
   const seconds = (performance.now() - startMs) / 1000;
   const findings = found ? [{ ...found, originalSize: found.size, run: 1, seconds }] : [];
   const results = { runs: 1, seconds, findings, tally, loaded: 0 };

@@ -1,13 +1,17 @@
 // Turning what a target threw into a fault, and telling faults apart.
+import process from "node:process";
+import { fileURLToPath } from "node:url";
 import { inspect } from "node:util";
 import { InvariantError } from "../../lib/base/errors.ts";
+import { ALIAS } from "./instrument/hook_deno.ts";
 import type { Fault } from "./target.ts";
 
 const MESSAGE_LENGTH_MAX = 500;
 const FRAMES_MAX = 12;
+const WORKING_FOLDER = process.cwd().replace(/^\/$/, "\0");
 /** Frames of the runtime and of the engine, which say nothing about the fault. */
 const FOREIGN_FRAME =
-  /[ (](?:node:|ext:|native|internal:|unknown\)?$|<anonymous>\)?$)|[\\/]fuzz[\\/](?:engine|targets[\\/]module)[\\/](?!faulty)/;
+  /[ (](?:node:|ext:|native|internal:|unknown\)?$|<anonymous>\)?$)|[\\/]fuzz[\\/](?:engine|targets[\\/]module)[\\/]/;
 
 export function faultOf(thrown: unknown): Fault {
   if (!(thrown instanceof Error)) {
@@ -16,7 +20,7 @@ export function faultOf(thrown: unknown): Fault {
   }
   const frames = String(thrown.stack).split("\n")
     .filter((line) => /^\s+at /.test(line) && !FOREIGN_FRAME.test(line))
-    .map((line) => line.trim());
+    .map(tidyFrame);
   const detail = [...new Set(frames)].slice(0, FRAMES_MAX).join("\n") || undefined;
   const text = String(thrown.message).replace(/\s*\n\s*/g, " ").slice(0, MESSAGE_LENGTH_MAX);
   if (thrown instanceof InvariantError) return { kind: "invariant", message: text, detail };
@@ -30,6 +34,24 @@ export function faultOf(thrown: unknown): Fault {
   // Messages often quote the input, so the place that threw tells exceptions apart better.
   const identity = frames.length > 0 ? `${thrown.name} ${frames[0]}` : undefined;
   return { kind: "exception", message, detail, identity };
+}
+
+/** Names a frame's file as the user would, on either runtime. */
+function tidyFrame(line: string): string {
+  return line.trim().replace(ALIAS, "")
+    .replace(/file:\/\/\/\S*(?=:\d+:\d+\)?$)/, (url) => fileURLToPath(url))
+    .replace(`${WORKING_FOLDER}/`, "")
+    .replace(/^at (?:async )?(?:Module|Object)\./, "at ");
+}
+
+export function isRunaway({ kind }: Fault): boolean {
+  return kind === "hang" || kind === "memory";
+}
+
+/** Whether running the input again may take its job with it. */
+export function endsJob(fault: Fault): boolean {
+  return isRunaway(fault) || fault.kind === "crash" ||
+    fault.kind === "exit" && fault.identity === fault.message;
 }
 
 /** Equal for two faults that are the same bug, as far as can be told. */

@@ -1,9 +1,9 @@
 // From a hit to a finding: shrink it, then confirm it from its file in a fresh process.
 import { join } from "node:path";
-import { signature } from "./fault.ts";
+import { isRunaway, signature } from "./fault.ts";
 import { type JobListener, runJob } from "./job_process.ts";
 import type { Hit } from "./lane.ts";
-import type { Message, ReplayTask, Sample, Setup, ShrinkState } from "./protocol.ts";
+import type { Depth, Message, ReplayTask, Sample, Setup, ShrinkState } from "./protocol.ts";
 import { contentName } from "./store.ts";
 import type { Explanation, Fault } from "./target.ts";
 
@@ -25,6 +25,11 @@ export interface Inquiry {
   prefix: string;
 }
 
+/** Without probes, code starts sooner and its stacks are exact. */
+function depthFor(fault: Fault): Depth {
+  return isRunaway(fault) ? "loops" : "none";
+}
+
 export async function investigate(
   hit: Hit,
   { setup, listener, folder, prefix }: Inquiry,
@@ -33,7 +38,12 @@ export async function investigate(
     join(folder, `${prefix}-${hit.fault.kind}-${contentName(base64, 8)}${extension}`);
   const confirm = async ({ sample, fault }: Pick<Hit, "sample" | "fault">) => {
     const file = fileOf(sample);
-    const replayed = await replayInput(setup, { base64: sample.base64, file }, listener);
+    const replayed = await replayInput(
+      setup,
+      { base64: sample.base64, file },
+      depthFor(fault),
+      listener,
+    );
     const isConfirmed = listener.signal.aborted ? undefined : replayed !== undefined;
     return { sample, finding: { ...(replayed ?? fault), file, size: sample.size, isConfirmed } };
   };
@@ -58,11 +68,14 @@ async function shrinkHit(
     if (message.type === "shrunk") state = message.state;
     listener.onMessage(message);
   };
-  const isHasty = mayHurry && (fault.kind === "hang" || fault.kind === "memory");
+  const isHasty = mayHurry && isRunaway(fault);
   const endMs = performance.now() + SHRINK_TIME_MS;
   for (let isCareful = needsCare; performance.now() < endMs; isCareful = true) {
     const task = { type: "shrink", state, isHasty, timeMs: endMs - performance.now() } as const;
-    const { death, journal } = await runJob({ setup, task, isCareful }, { ...listener, onMessage });
+    const { death, journal } = await runJob({ setup, task, depth: depthFor(fault), isCareful }, {
+      ...listener,
+      onMessage,
+    });
     if (!death || (isCareful && !journal)) break;
     if (!journal) continue;
     const { position } = journal.next;
@@ -74,10 +87,21 @@ async function shrinkHit(
   return isHasty ? { ...state, fault } : state;
 }
 
-/** Runs one input in a fresh process, with no probes but those that stop a loop. */
-export async function replayInput(
+/** Runs a saved input as its code runs outside the fuzzer. A hang is run again, for its stack. */
+export async function replayFile(
+  setup: Setup,
+  input: { base64: string; file: string },
+  listener: JobListener,
+): Promise<Finding | undefined> {
+  const finding = await replayInput(setup, input, "none", listener);
+  if (finding?.kind !== "hang") return finding;
+  return await replayInput(setup, input, "loops", { ...listener, onOutput: undefined }) ?? finding;
+}
+
+async function replayInput(
   setup: Setup,
   input: Omit<ReplayTask, "type">,
+  depth: Depth,
   listener: JobListener,
 ): Promise<Finding | undefined> {
   let finding: Finding | undefined = input.fault && { ...input.fault, file: input.file, size: 0 };
@@ -87,8 +111,11 @@ export async function replayInput(
     }
     listener.onMessage(message);
   };
-  const order = { setup, task: { type: "replay", ...input }, isCareful: true } as const;
+  const order = { setup, task: { type: "replay", ...input }, depth, isCareful: true } as const;
   const { death } = await runJob(order, { ...listener, onMessage });
   if (!death || finding) return finding;
-  return replayInput(setup, { ...input, fault: death.fault }, { ...listener, onOutput: undefined });
+  return replayInput(setup, { ...input, fault: death.fault }, "none", {
+    ...listener,
+    onOutput: undefined,
+  });
 }

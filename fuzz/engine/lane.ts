@@ -129,7 +129,7 @@ export class Lane {
       if (message.type !== "warning") heardMs = performance.now();
       this.#plan.onMessage(message);
     };
-    const end = await runJob({ setup, task, isCareful }, { onMessage, signal });
+    const end = await runJob({ setup, task, depth: "full", isCareful }, { onMessage, signal });
     if (end.death) this.elapsedMs += performance.now() - heardMs;
     if (!end.death || isRestored || this.#corpus.length === 0) return end;
     // Inputs that passed one by one can be too much together, for a target that keeps state.

@@ -28,6 +28,15 @@ export interface Launch {
   env: Record<string, string | undefined>;
 }
 
+/** A job removes these once it runs, so that what its target starts does not inherit them. */
+export const JOB_VARIABLES = {
+  /** An executable that Bun compiled acts as Bun itself. */
+  BUN_BE_BUN: "1",
+  /** Tail calls would drop the user's frames from a stack, and make a hang of endless recursion. */
+  BUN_JSC_useTailCalls: "0",
+  DENO_NO_UPDATE_CHECK: "1",
+};
+
 export function jobLaunch(memoryBytes: number): Launch {
   const { name, program } = findRuntime();
   const flags = name === "bun" ? ["--no-install"] : [
@@ -44,8 +53,7 @@ export function jobLaunch(memoryBytes: number): Launch {
   return {
     program,
     args: [...flags, codeFile("fuzz/engine/job/main.ts")],
-    // With BUN_BE_BUN, an executable that Bun compiled acts as Bun itself.
-    env: { ...process.env, BUN_BE_BUN: "1", DENO_NO_UPDATE_CHECK: "1" },
+    env: { ...process.env, ...JOB_VARIABLES },
   };
 }
 

@@ -16,6 +16,9 @@ export const UNLIMITED = Number.MAX_SAFE_INTEGER;
 
 export const SEED_STAGE = -1;
 
+/** Which probes code gets: all, only those that stop an endless loop, or none. */
+export type Depth = "full" | "loops" | "none";
+
 /** How to load a target, and the limits of one input. */
 export interface Setup {
   /** The module that exports `createTarget`. */
@@ -92,6 +95,7 @@ export interface ReplayTask {
 export interface Order<Task = FuzzTask | ShrinkTask | ReplayTask> {
   setup: Setup;
   task: Task;
+  depth: Depth;
   /** Writes each input to the journal first, and waits for its late errors. It is slow. */
   isCareful: boolean;
 }

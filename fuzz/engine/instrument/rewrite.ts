@@ -1,10 +1,8 @@
 // Adds probes to JavaScript. No line is added or lost, so a stack's line numbers stay right.
-import { type AnyNode, type Options, parse } from "acorn";
+import { type AnyNode, type Options, parse, type Program } from "acorn";
 import MagicString from "magic-string";
+import type { Depth } from "../protocol.ts";
 import { probeComparisons } from "./rewrite_comparisons.ts";
-
-/** `loops` adds only what can stop an endless loop. */
-export type Depth = "full" | "loops";
 
 /** Hands out the numbers of probes, across all files. */
 export interface Numbering {
@@ -16,7 +14,12 @@ export interface Numbering {
 /** Puts text around a node. Whatever is put around it later goes inside. */
 export type Wrap = (node: AnyNode, before: string, after: string) => void;
 
-export function addProbes(source: string, depth: Depth, numbering: Numbering): string {
+export function addProbes(
+  source: string,
+  tree: Program,
+  depth: Depth,
+  numbering: Numbering,
+): string {
   const code = new MagicString(source);
   const wrap: Wrap = (node, before, after) => {
     code.appendRight(node.start, before).prependLeft(node.end, after);
@@ -33,7 +36,7 @@ export function addProbes(source: string, depth: Depth, numbering: Numbering): s
       } else for (const item of value) if (isNode(item)) visit(item, node);
     }
   };
-  visit(parseEither(source));
+  visit(tree);
   return code.toString();
 }
 
@@ -41,7 +44,8 @@ function isNode(value: unknown): value is AnyNode {
   return typeof value === "object" && value !== null && "type" in value;
 }
 
-function parseEither(source: string): AnyNode {
+/** As an ES module, or else as CommonJS. */
+export function parseEither(source: string): Program {
   const options: Options = { ecmaVersion: "latest", preserveParens: true };
   try {
     return parse(source, { ...options, sourceType: "module" });

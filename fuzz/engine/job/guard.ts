@@ -2,7 +2,7 @@
 import process from "node:process";
 import { faultOf, signature } from "../fault.ts";
 import { type Fault, type Feedback, type Target, TargetError, type Verdict } from "../target.ts";
-import type { Vitals } from "./vitals.ts";
+import { ALARM, type Vitals } from "./vitals.ts";
 
 const CHECK_EVERY_MS = 10;
 
@@ -18,7 +18,6 @@ export class Guard {
   #forced: Verdict;
   /** Ends the wait for an async run. */
   #release: ((verdict: Verdict) => void) | undefined;
-  #watched = { beats: -1, sinceMs: 0, checkedMs: 0 };
 
   constructor(vitals: Vitals, isCareful: boolean) {
     this.#vitals = vitals;
@@ -38,7 +37,7 @@ export class Guard {
     process.on("unhandledRejection", (reason) => this.#onStrayError(reason));
     // This also keeps the process alive while a promise that never settles is awaited.
     setInterval(() => {
-      if (this.#release && this.#stuckMs() > this.#vitals.limits.timeoutMs) {
+      if (this.#release && this.#vitals.takeAlarm() === ALARM.overdue) {
         this.#release(this.#vitals.hangFault());
       }
     }, CHECK_EVERY_MS);
@@ -60,16 +59,14 @@ export class Guard {
 
   /** Called from long loops in instrumented code. */
   onLap(): void {
-    const stuckMs = this.#stuckMs();
-    if (stuckMs - this.#watched.checkedMs < CHECK_EVERY_MS) return;
-    const { timeoutMs, memoryBytes } = this.#vitals.limits;
-    if (stuckMs > timeoutMs) {
+    const alarm = this.#vitals.takeAlarm();
+    if (alarm === ALARM.none) return;
+    if (alarm === ALARM.overdue) {
       this.#interrupt({ ...this.#vitals.hangFault(), detail: faultOf(new Error()).detail });
     }
-    this.#watched.checkedMs = stuckMs;
     // Buffers that were never written to are not resident, so the watchdog misses them.
     const { rss, external } = process.memoryUsage();
-    if (Math.max(rss, external) > memoryBytes) {
+    if (Math.max(rss, external) > this.#vitals.limits.memoryBytes) {
       const detail = faultOf(new Error()).detail;
       this.#vitals.dieOfInput({ ...this.#vitals.memoryFault(), detail });
     }
@@ -92,14 +89,6 @@ export class Guard {
   #conclude(verdict: Verdict): Verdict {
     this.#vitals.beat();
     return this.#forced ?? verdict;
-  }
-
-  /** The time since the present input was first seen running, which spares each run the clock. */
-  #stuckMs(): number {
-    const nowMs = performance.now();
-    const { beats } = this.#vitals;
-    if (this.#watched.beats !== beats) this.#watched = { beats, sinceMs: nowMs, checkedMs: 0 };
-    return nowMs - this.#watched.sinceMs;
   }
 
   #interrupt(fault: Fault): never {

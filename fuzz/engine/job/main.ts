@@ -7,7 +7,7 @@ import { Worker } from "node:worker_threads";
 import { InputError } from "../../../lib/base/errors.ts";
 import { installHook } from "../instrument/hook.ts";
 import { installProbes } from "../instrument/probes.ts";
-import { codeFile } from "../launch.ts";
+import { codeFile, JOB_VARIABLES } from "../launch.ts";
 import { JOB_FILES, type Order } from "../protocol.ts";
 import type { TargetModule } from "../target.ts";
 import { Channel } from "./channel.ts";
@@ -25,7 +25,7 @@ const [folder, campaignPid] = process.argv.slice(2);
 const vitals = new Vitals(folder);
 const channel = new Channel(vitals);
 
-async function work({ setup, task, isCareful }: Order): Promise<void> {
+async function work({ setup, task, depth, isCareful }: Order): Promise<void> {
   const { memoryBytes, options } = setup;
   vitals.limits = { timeoutMs: Math.max(LOAD_TIMEOUT_MS, options.timeoutMs), memoryBytes };
   new Worker(codeFile("fuzz/engine/job/watchdog.ts"), {
@@ -34,7 +34,7 @@ async function work({ setup, task, isCareful }: Order): Promise<void> {
   const guard = new Guard(vitals, isCareful);
   installProbes(() => guard.onLap());
   const warn = (text: string): void => channel.send({ type: "warning", text });
-  await installHook(setup, task.type === "replay" ? "loops" : "full", warn);
+  await installHook(setup, depth, warn);
 
   const module: TargetModule = await import(pathToFileURL(setup.targetFile).href);
   const target = await module.createTarget(options);
@@ -52,8 +52,7 @@ async function work({ setup, task, isCareful }: Order): Promise<void> {
   await target.teardown?.();
 }
 
-// A program that the target starts may be pktbuf's own executable, which must not act as Bun.
-delete process.env.BUN_BE_BUN;
+for (const name of Object.keys(JOB_VARIABLES)) delete process.env[name];
 // A target that reads its arguments should find none.
 process.argv.length = 2;
 Error.stackTraceLimit = 32;

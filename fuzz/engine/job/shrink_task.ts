@@ -1,17 +1,21 @@
 // Takes simpler and simpler inputs for as long as they give the same fault.
 import process from "node:process";
-import { signature } from "../fault.ts";
+import { endsJob, signature } from "../fault.ts";
 import type { ShrinkState, ShrinkTask } from "../protocol.ts";
+import type { Verdict } from "../target.ts";
 import { bytesOf, sampleOf } from "./channel.ts";
 import type { Job } from "./context.ts";
 
 const HASTY = { timeoutShare: 1 / 40, timeoutMsMin: 25, extraBytes: 96 * 1024 * 1024 };
+/** A candidate that takes this much longer than the faulty input is hanging, and is of no use. */
+const PATIENCE = { times: 20, timeoutMsMin: 100 };
 
 export async function shrink<Input>(job: Job<Input>, task: ShrinkTask): Promise<void> {
   if (task.isHasty) tightenLimits(job, task.state.fault.kind);
   const endMs = performance.now() + task.timeMs;
   let { state } = task;
   let input: Input = await job.target.decode(bytesOf(state.sample.base64));
+  if (!endsJob(state.fault)) state = { ...state, fault: await rehearse(job, input) ?? state.fault };
   while (performance.now() < endMs) {
     const simpler = await findSimpler(job, input, state, endMs);
     if (simpler) [input, state] = simpler;
@@ -19,6 +23,20 @@ export async function shrink<Input>(job: Job<Input>, task: ShrinkTask): Promise<
     else state = { ...state, position: 0, isFullPass: true };
     job.channel.send({ type: "shrunk", state });
   }
+}
+
+/** The fault as this job sees it: its probes are not the fuzzing job's, nor are its columns. */
+async function rehearse<Input>(
+  { target, guard, coverage, vitals }: Job<Input>,
+  input: Input,
+): Promise<Verdict> {
+  const startMs = performance.now();
+  const fault = await guard.run(target, input, coverage);
+  const enoughMs = Math.max(PATIENCE.timeoutMsMin, (performance.now() - startMs) * PATIENCE.times);
+  if (target.timeoutMs === undefined) {
+    vitals.limits = { ...vitals.limits, timeoutMs: Math.min(vitals.limits.timeoutMs, enoughMs) };
+  }
+  return fault;
 }
 
 function tightenLimits<Input>({ vitals, target }: Job<Input>, kind: string): void {

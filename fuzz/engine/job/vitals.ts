@@ -6,7 +6,11 @@ import { formatBytes, formatDuration } from "../../../lib/base/format.ts";
 import { type Cursor, type Death, JOB_FILES } from "../protocol.ts";
 import type { Fault } from "../target.ts";
 
-const BEATS = 0, RUN = 1, STAGE = 2, POSITION = 3, TIMEOUT_MS = 4, MEMORY_BYTES = 5, SLOTS = 6;
+const BEATS = 0, RUN = 1, STAGE = 2, POSITION = 3, TIMEOUT_MS = 4, MEMORY_BYTES = 5;
+const ALARM_LEVEL = 6, ALARM_BEATS = 7, SLOTS = 8;
+
+/** What the watchdog thinks of the input that is running. */
+export const ALARM = { none: 0, slow: 1, overdue: 2 } as const;
 
 export interface Limits {
   timeoutMs: number;
@@ -42,6 +46,18 @@ export class Vitals {
     this.beat();
     this.#slots[TIMEOUT_MS] = timeoutMs;
     this.#slots[MEMORY_BYTES] = memoryBytes;
+  }
+
+  raise(alarm: number, beats: number): void {
+    this.#slots[ALARM_LEVEL] = alarm;
+    this.#slots[ALARM_BEATS] = beats;
+  }
+
+  /** Gives each alarm once, and only to the input that it was raised for. */
+  takeAlarm(): number {
+    if (this.#slots[ALARM_BEATS] !== this.#slots[BEATS]) return ALARM.none;
+    this.#slots[ALARM_BEATS] = -1;
+    return this.#slots[ALARM_LEVEL];
   }
 
   /** Says which input comes now. */

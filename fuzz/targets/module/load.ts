@@ -1,16 +1,35 @@
 // Loading a user's module, in any of its forms.
 import { realpathSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
+import { faultOf } from "../../engine/fault.ts";
 import { TargetError } from "../../engine/target.ts";
 
 export type Exports = Record<string, unknown>;
 export type UsersFunction = (...args: unknown[]) => unknown;
 
 export async function loadModule(file: string): Promise<Exports> {
+  const path = realpathSync(file);
   try {
-    return await import(pathToFileURL(realpathSync(file)).href);
+    return await importOrRequire(path);
   } catch (error) {
-    throw new TargetError(`Cannot load ${file}: ${error}`);
+    const { message, detail } = faultOf(error);
+    throw new TargetError(`Cannot load ${file}: ${message}${detail ? `\n${detail}` : ""}`);
+  }
+}
+
+/** Bun lets any module use the names of CommonJS. This makes Deno as forgiving. */
+async function importOrRequire(path: string): Promise<Exports> {
+  const require = createRequire(path);
+  if ("Deno" in globalThis) {
+    Object.assign(globalThis, { require, __filename: path, __dirname: dirname(path) });
+  }
+  try {
+    return await import(pathToFileURL(path).href);
+  } catch (error) {
+    if (!/^ReferenceError: (?:module|exports) is not defined/.test(String(error))) throw error;
+    return require(path);
   }
 }
 

@@ -1,0 +1,68 @@
+// Deno's load hook, and the ways round what it lacks.
+import nodeModule, { type ResolveHookSync } from "node:module";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { InputError } from "../../../lib/base/errors.ts";
+import type { Loader } from "./loader.ts";
+import { ownPaths } from "./paths.ts";
+
+/**
+ * Deno hides from the hook each imported file that might be CommonJS, and maps a TypeScript file's
+ * lines as if it had compiled the file itself. With this after its name, a module is spared both.
+ */
+export const ALIAS = ".probed.mjs";
+
+export function hookDeno({ filter, load, library }: Loader): void {
+  if (!nodeModule.registerHooks) {
+    throw new InputError("Cannot fuzz with this Deno, which has no load hooks: run `deno upgrade`");
+  }
+  const loadedAlready = new RegExp(ownPaths(["lib/base", "fuzz/engine"]));
+  const needsAlias = (path: string): boolean =>
+    /\.(?:m?ts|js)$/.test(path) && !path.includes("/node_modules/") && !loadedAlready.test(path) &&
+    filter.test(path) && load(path).isModule === true;
+
+  nodeModule.registerHooks({
+    resolve(specifier, context, next) {
+      const wanted = specifier === "pktbuf" ? pathToFileURL(library).href : specifier;
+      const url = resolveUrl(wanted, {
+        ...context,
+        parentURL: context.parentURL?.replace(ALIAS, ""),
+      }, next);
+      const isAliased = !context.conditions.includes("require") && needsAlias(pathOf(url));
+      return { url: isAliased ? url + ALIAS : url, shortCircuit: true };
+    },
+    load(url, context, next) {
+      const path = pathOf(url.replace(ALIAS, ""));
+      const loaded = filter.test(path) ? load(path) : undefined;
+      const source = loaded?.loader === "js"
+        ? loaded.contents
+        : context.conditions.includes("require") && scriptThatLoads(path);
+      return source === false
+        ? next(url, context)
+        : { format: undefined, source, shortCircuit: true };
+    },
+  });
+}
+
+function pathOf(url: string): string {
+  return url.startsWith("file:") ? fileURLToPath(url) : "";
+}
+
+/** Deno imports only the packages that a package.json lists, where Node takes any that is there. */
+function resolveUrl(...[specifier, context, next]: Parameters<ResolveHookSync>): string {
+  try {
+    return next(specifier, context).url;
+  } catch (error) {
+    try {
+      return pathToFileURL(nodeModule.createRequire(context.parentURL!).resolve(specifier)).href;
+    } catch {
+      throw error;
+    }
+  }
+}
+
+/** Once there is a hook, Deno takes whatever is required for JavaScript. */
+function scriptThatLoads(path: string): string | false {
+  if (path.endsWith(".node")) return "process.dlopen(module, __filename);";
+  return path.endsWith(".json") &&
+    'module.exports = JSON.parse(require("node:fs").readFileSync(__filename, "utf8").trim());';
+}
