@@ -12,7 +12,7 @@ export function checkInput(input: HubInput, feedback: Feedback): Verdict {
   const records = recordsOf(input);
   const shapes = new Shapes(feedback);
   const expected = playReference(input.settings, records, shapes.note.bind(shapes));
-  feedback.countSteps(records.length);
+  feedback.countSteps(expected.arrivals.length);
   const play = new Play(input.settings, records);
   try {
     const comparer = new Comparer(play.hub, expected);
@@ -21,7 +21,9 @@ export function checkInput(input: HubInput, feedback: Feedback): Verdict {
   } catch (error) {
     // The fault came after this record was due, and before the next one.
     const number = play.recordsDue;
-    const step = number > 0 ? { number, text: describeRecords(records)[number - 1] } : undefined;
+    const step = number > 0
+      ? { number, text: describeRecords(records, expected)[number - 1] }
+      : undefined;
     return { ...faultOf(error), step };
   }
 }

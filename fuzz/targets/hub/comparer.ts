@@ -40,12 +40,13 @@ class Expected<Deed extends { timePs: bigint }> {
   }
 
   /** `isSame` says whether `deed` equals the next one, but for its time. */
-  match(deed: Deed, isSame: boolean): void {
+  match(deed: Deed, isSame: boolean): Mismatch | undefined {
     const { next } = this;
-    if (isSame && deed.timePs === next?.timePs) return void this.#done++;
+    this.#done++;
+    if (isSame && deed.timePs === next?.timePs) return undefined;
     const did = `The hub ${this.#describe(deed, next)}, but the reference`;
     const instead = next ? `next ${this.#describe(next, deed)}` : "did not";
-    throw new Mismatch(this.#subject, `${did} ${instead}`);
+    return new Mismatch(this.#subject, `${did} ${instead}`);
   }
 
   /** Throws if something is still to be done, or with `nowPs`, if it is overdue by then. */
@@ -66,6 +67,8 @@ export class Comparer implements HubObserver {
   readonly #drops: Expected<Drop>;
   readonly #levels: Expected<Level>;
   #usedBytes = 0;
+  /** Held until its instant is over, since a wrong frame or drop at that instant says more. */
+  #wrongLevel: { timePs: bigint; mismatch: Mismatch } | undefined;
 
   constructor(hub: Hub, outcome: Outcome) {
     this.#hub = hub;
@@ -83,13 +86,15 @@ export class Comparer implements HubObserver {
   sendsMessage({ number: port }: Port, bytes: Uint8Array): void {
     const { next } = this.#sent;
     const isSame = port === next?.port && areEqual(bytes, next.bytes);
-    this.#sent.match({ port, timePs: this.#nowPs(), bytes }, isSame);
+    const mismatch = this.#sent.match({ port, timePs: this.#nowPs(), bytes }, isSame);
+    if (mismatch) throw mismatch;
   }
 
   dropped({ number: port }: Port, cause: DropCause, record: number): void {
     const { next } = this.#drops;
     const isSame = port === next?.port && cause === next.cause && record === next.record;
-    this.#drops.match({ port, timePs: this.#nowPs(), cause, record }, isSame);
+    const mismatch = this.#drops.match({ port, timePs: this.#nowPs(), cause, record }, isSame);
+    if (mismatch) throw mismatch;
   }
 
   poolChanged(): void {
@@ -97,7 +102,9 @@ export class Comparer implements HubObserver {
     if (usedBytes === this.#usedBytes) return;
     this.#usedBytes = usedBytes;
     const isSame = usedBytes === this.#levels.next?.usedBytes;
-    this.#levels.match({ timePs: this.#nowPs(), usedBytes }, isSame);
+    const timePs = this.#nowPs();
+    const mismatch = this.#levels.match({ timePs, usedBytes }, isSame);
+    if (mismatch) this.#wrongLevel ??= { timePs, mismatch };
   }
 
   /** Call this once the hub has drained. */
@@ -131,6 +138,7 @@ export class Comparer implements HubObserver {
   #requireDone(nowPs?: bigint): void {
     this.#drops.requireDone(nowPs);
     this.#sent.requireDone(nowPs);
+    if (this.#wrongLevel && this.#wrongLevel.timePs !== nowPs) throw this.#wrongLevel.mismatch;
     this.#levels.requireDone(nowPs);
   }
 }

@@ -1,8 +1,8 @@
 // Frames, records and the hub's deeds, in words.
 import { formatCount, plural } from "../../../lib/base/format.ts";
-import { framesIn, isSealed } from "./input.ts";
+import { isSealed } from "./input.ts";
 import { KIND, kindOf, lengthOf, NO_ONE_PORT, OPCODES } from "./reference/frames.ts";
-import type { Drop, Level, Sent, WireRecord } from "./reference/model.ts";
+import type { Drop, Level, Outcome, Sent, WireRecord } from "./reference/model.ts";
 
 const ROUTES_SHOWN_MAX = 4;
 
@@ -62,16 +62,16 @@ function describeArguments(opcode: string, args: Uint8Array): (string | number)[
   return length === args[0] && length > 0 ? routes : [...routes, `(count ${args[0]})`];
 }
 
-/** A line for each record. It reads each port's bytes as one stream, with no timeouts. */
-export function describeRecords(records: readonly WireRecord[]): string[] {
-  const missingBytes = new Map<number, number>();
-  return records.map(({ port, timeNs, bytes }) => {
-    const missing = missingBytes.get(port) ?? 0;
-    const rest = Math.min(missing, bytes.length);
-    const frames = framesIn(bytes.subarray(rest));
-    const last = frames.at(-1);
-    missingBytes.set(port, last ? lengthOf(last[0]) - last.length : missing - rest);
-    const parts = frames.map(describeFrame);
+/** A line for each record, with the frames that the reference found to begin in it. */
+export function describeRecords(records: readonly WireRecord[], { arrivals }: Outcome): string[] {
+  return records.map(({ port, timeNs, bytes }, index) => {
+    const begun = arrivals.filter(({ record }) => record === index + 1);
+    const parts = begun.map(({ offset, bytes: frame, whole }) => {
+      const count = Math.min(bytes.length - offset, frame.length);
+      if (!whole) return `${count} of a frame's ${frame.length} bytes, never finished`;
+      return (count < frame.length ? `${plural(count, "byte")} of ` : "") + describeFrame(frame);
+    });
+    const rest = begun[0]?.offset ?? bytes.length;
     if (rest > 0) parts.unshift(plural(rest, "more byte"));
     return `port ${port} at ${formatCount(timeNs)} ns: ${counted(parts).join("; ") || "no bytes"}`;
   });

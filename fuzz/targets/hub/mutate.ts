@@ -14,7 +14,7 @@ import {
   seal,
   type Step,
 } from "./input.ts";
-import { kindOf } from "./reference/frames.ts";
+import { KIND, kindOf } from "./reference/frames.ts";
 import type { Settings } from "./reference/model.ts";
 
 const STEPS_MAX = 100;
@@ -25,7 +25,7 @@ const FIELD_BYTES = 8;
 
 export function generateInput({ random }: Chance, profile?: Settings["profile"]): HubInput {
   const settings = drawSettings(random, profile);
-  const count = random.between(2, random.pick([6, 12, 12, 24]));
+  const count = random.between(2, random.pick([5, 10, 10, 20]));
   return affordable({ settings, steps: drawSteps(drawScene(random, settings), count) });
 }
 
@@ -85,22 +85,21 @@ function mutateFrame(frame: Uint8Array, { random, settings }: Scene, chance: Cha
   return isSealed(frame) && random.chance(0.95) ? seal(copy) : copy;
 }
 
-/** Puts one side of a comparison in each field that holds the other, behind a good CRC. */
-export function* substituteFields(input: HubInput, [left, right]: Comparison): Generator<HubInput> {
-  if (!isByte(left) || !isByte(right)) return;
-  // Small numbers are compared all the time, and the generator draws them all.
-  if (Math.max(left, right) <= input.settings.ports + FIELD_BYTES) return;
+/** Puts one side of a comparison in the first field that holds the other, behind a good CRC. */
+export function substituteField(input: HubInput, [left, right]: Comparison): HubInput[] {
+  if (!isByte(left) || !isByte(right)) return [];
+  // Ports, opcodes and sizes are compared all the time, and the generator draws them all.
+  const isCommon = (value: number) => value <= input.settings.ports + FIELD_BYTES || value === 255;
+  if ([left, right].every((value) => isCommon(value) || value % 64 === 0)) return [];
   for (const [index, step] of input.steps.entries()) {
-    for (let at = 1; at < FIELD_BYTES; at++) {
-      if (step.bytes[at] === 0 || (step.bytes[at] !== left && step.bytes[at] !== right)) continue;
-      const bytes = step.bytes.slice();
-      const [frame] = framesIn(bytes);
-      if (!isSealed(frame)) break;
-      frame[at] = frame[at] === left ? right : left;
-      seal(frame);
-      yield { ...input, steps: input.steps.with(index, { ...step, bytes }) };
-    }
+    const fields = step.bytes.subarray(1, kindOf(step.bytes[0]) === KIND.command ? FIELD_BYTES : 3);
+    const at = 1 + fields.findIndex((byte) => byte !== 0 && (byte === left || byte === right));
+    if (at === 0 || !isSealed(framesIn(step.bytes)[0])) continue;
+    const bytes = step.bytes.with(at, step.bytes[at] === left ? right : left);
+    seal(framesIn(bytes)[0]);
+    return [{ ...input, steps: input.steps.with(index, { ...step, bytes }) }];
   }
+  return [];
 }
 
 function isByte(value: unknown): value is number {

@@ -81,7 +81,7 @@ function memoryClass(state: State, { freeSlots }: Port): number {
 }
 
 function arrivalClass(state: State, { arriving, wire }: Port): number {
-  const { bytes, whole, home } = arriving!;
+  const { arrival: { bytes, whole }, home } = arriving!;
   const kind = Math.min(kindOf(bytes[0]), KIND.reply);
   const wasHeld = wire.heldUntilPs === state.nowPs;
   const flags = Number(whole) * 4 + Number(home === "slot") * 2 + Number(wasHeld);

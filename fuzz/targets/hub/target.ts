@@ -4,7 +4,8 @@ import { checkInput } from "./check.ts";
 import { describeRecords } from "./describe.ts";
 import { decodeInput, encodeInput, replayCommand } from "./file.ts";
 import { type HubInput, recordsOf } from "./input.ts";
-import { generateInput, mutateInput, substituteFields } from "./mutate.ts";
+import { generateInput, mutateInput, substituteField } from "./mutate.ts";
+import { playReference } from "./reference/hub.ts";
 import { CATEGORIES } from "./shapes.ts";
 import { shrinkInput } from "./shrink.ts";
 
@@ -12,21 +13,27 @@ export function createTarget({ profile }: TargetOptions): Target<HubInput> {
   const inProfile = (input: HubInput) =>
     profile ? { ...input, settings: { ...input.settings, profile } } : input;
   return {
-    unit: "record",
+    unit: "frame",
     categories: CATEGORIES,
     generatedShare: 0.5,
     generate: (chance) => generateInput(chance, profile),
     mutate: (input, chance, other) => inProfile(mutateInput(input, chance, other)),
-    substitute: substituteFields,
+    substitute: substituteField,
     shrink: shrinkInput,
-    size: (input) => input.steps.length,
+    size: (input) => playReference(input.settings, recordsOf(input)).arrivals.length,
     run: checkInput,
     extension: () => ".pcapng",
     encode: encodeInput,
     decode: decodeInput,
     explain: (input, _fault, file) => ({
-      picture: describeRecords(recordsOf(input)).map((line, at) => `${at + 1}. ${line}`).join("\n"),
+      picture: pictureOf(input),
       inspect: [...replayCommand(input), file],
     }),
   };
+}
+
+function pictureOf(input: HubInput): string {
+  const records = recordsOf(input);
+  const lines = describeRecords(records, playReference(input.settings, records));
+  return lines.map((line, index) => `record ${index + 1}, ${line}`).join("\n");
 }

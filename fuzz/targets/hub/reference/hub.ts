@@ -8,7 +8,7 @@ import { type Frame, type Port, State, type Transmission } from "./state.ts";
 /** In their order at one instant. */
 const EVENTS = [
   { timePs: (port: Port) => port.sendingEndsPs, run: endTransmission },
-  { timePs: (port: Port) => port.arriving?.endPs ?? null, run: endFrame },
+  { timePs: (port: Port) => port.arriving?.arrival.endPs ?? null, run: endFrame },
   { timePs: (port: Port) => port.arriving ? null : port.wire.nextFramePs(), run: beginFrame },
 ];
 
@@ -44,16 +44,17 @@ function earliest(state: State): { timePs: bigint; event: number; port: Port } |
 }
 
 function beginFrame(state: State, port: Port): void {
-  const { record, bytes, whole, endPs } = port.wire.takeFrame();
-  const cost = costOf(state.settings, bytes.length);
+  const arrival = port.wire.takeFrame();
+  const cost = costOf(state.settings, arrival.bytes.length);
+  state.arrivals.push(arrival);
   port.received++;
-  port.arriving = { record, bytes, whole, endPs, from: port, cost, home: "nowhere", holders: 1 };
+  port.arriving = { arrival, from: port, cost, home: "nowhere", holders: 1 };
   port.arriving.home = findHome(state, port.arriving);
 }
 
 function findHome(state: State, frame: Frame): Frame["home"] {
   const { from: port, cost } = frame;
-  if (kindOf(frame.bytes[0]) === KIND.command && port.freeSlots > 0) {
+  if (kindOf(frame.arrival.bytes[0]) === KIND.command && port.freeSlots > 0) {
     port.freeSlots--;
     return "slot";
   }
@@ -88,9 +89,10 @@ function endFrame(state: State, port: Port): void {
   const frame = port.arriving!;
   port.arriving = null;
   if (frame.home === "nowhere") return;
-  const kind = kindOf(frame.bytes[0]);
-  if (!frame.whole) state.drop(port, "incomplete", frame);
-  else if (frame.bytes.at(-1) !== crcOf(frame.bytes)) state.drop(port, "badCrc", frame);
+  const { bytes, whole } = frame.arrival;
+  const kind = kindOf(bytes[0]);
+  if (!whole) state.drop(port, "incomplete", frame);
+  else if (bytes[bytes.length - 1] !== crcOf(bytes)) state.drop(port, "badCrc", frame);
   else if (kind === KIND.reply || kind === KIND.congestion) state.drop(port, "forged", frame);
   else if (kind === KIND.command) answer(state, frame);
   else route(state, frame);
@@ -98,16 +100,16 @@ function endFrame(state: State, port: Port): void {
 }
 
 function answer(state: State, frame: Frame): void {
-  const [, opcode, tag] = frame.bytes;
+  const [, opcode, tag] = frame.arrival.bytes;
   state.commands++;
-  const bytes = hubFrame(KIND.reply, [opcode, tag, ...runCommand(state, frame.bytes)]);
+  const bytes = hubFrame(KIND.reply, [opcode, tag, ...runCommand(state, frame.arrival.bytes)]);
   frame.holders++;
   frame.from.replies.push({ kind: "reply", bytes, frame });
   startIfIdle(state, frame.from);
 }
 
 function route(state: State, frame: Frame): void {
-  const address = frame.bytes[1];
+  const address = frame.arrival.bytes[1];
   if (address === NO_ONE_PORT) {
     const others = state.ports.filter((port) => port !== frame.from);
     state.extraCopies += others.length - 1;
@@ -157,8 +159,8 @@ function takeNext(state: State, port: Port): Transmission | null {
   if (reply) return reply;
   const frame = port.waiting.shift();
   if (!frame) return null;
-  state.waitsPs.push(Number(state.nowPs - frame.endPs));
-  return { kind: "data", bytes: frame.bytes, frame };
+  state.waitsPs.push(Number(state.nowPs - frame.arrival.endPs));
+  return { kind: "data", bytes: frame.arrival.bytes, frame };
 }
 
 function endTransmission(state: State, port: Port): void {

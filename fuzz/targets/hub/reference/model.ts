@@ -56,6 +56,18 @@ export interface WireRecord {
   readonly bytes: Uint8Array;
 }
 
+/** A frame on its way in. */
+export interface Arrival {
+  /** The record with its first byte, from 1, and where in it that lies. */
+  record: number;
+  offset: number;
+  /** As long as the first byte says. */
+  bytes: Uint8Array;
+  whole: boolean;
+  /** When it completes, or is given up. */
+  endPs: bigint;
+}
+
 export interface Sent {
   port: number;
   /** Of its first byte out. */
@@ -79,6 +91,7 @@ export interface Level {
 }
 
 export interface Outcome {
+  arrivals: Arrival[];
   /** Data, replies and congestion messages, in the order in which they began. */
   sent: Sent[];
   drops: Drop[];

@@ -1,9 +1,10 @@
 // All that the reference hub remembers. Lengths are added up afresh whenever they are needed.
 import { NO_ONE_PORT } from "./frames.ts";
-import type { Cause, Drop, Level, Policy, Sent, Settings } from "./model.ts";
-import { type Arrival, Wire } from "./wire.ts";
+import type { Arrival, Cause, Drop, Level, Policy, Sent, Settings } from "./model.ts";
+import { Wire } from "./wire.ts";
 
-export interface Frame extends Arrival {
+export interface Frame {
+  arrival: Arrival;
   from: Port;
   cost: number;
   home: "pool" | "slot" | "nowhere";
@@ -58,6 +59,7 @@ export class State {
   usedBytes = 0;
   congested = false;
 
+  readonly arrivals: Arrival[] = [];
   readonly sent: Sent[] = [];
   readonly drops: Drop[] = [];
   readonly levels: Level[] = [];
@@ -82,7 +84,7 @@ export class State {
     return number === NO_ONE_PORT ? undefined : this.ports[number];
   }
 
-  drop(port: Port, cause: Cause, { record }: Arrival): void {
+  drop(port: Port, cause: Cause, { arrival: { record } }: Frame): void {
     this.drops.push({ port: port.number, timePs: this.nowPs, cause, record });
   }
 

@@ -1,21 +1,11 @@
 // One device's wire: it takes the bytes one at a time, and says when each frame begins and ends.
 import { lengthOf } from "./frames.ts";
-import { byteTimePs, type Settings } from "./model.ts";
+import { type Arrival, byteTimePs, type Settings } from "./model.ts";
 
 interface DueRecord {
   number: number;
   duePs: bigint;
   bytes: Uint8Array;
-}
-
-export interface Arrival {
-  /** The number of the record with its first byte. */
-  record: number;
-  /** As long as the first byte says. */
-  bytes: Uint8Array;
-  whole: boolean;
-  /** When it completes, or is given up. */
-  endPs: bigint;
 }
 
 export class Wire {
@@ -52,20 +42,21 @@ export class Wire {
   /** Nothing in the hub can hurry or hold a frame's later bytes, so they are all taken now. */
   takeFrame(): Arrival {
     const [{ number: record, bytes: first }] = this.#records;
-    const bytes = new Uint8Array(lengthOf(first[this.#offset]));
+    const offset = this.#offset;
+    const bytes = new Uint8Array(lengthOf(first[offset]));
     this.#waitUntil(this.nextFramePs()!);
     for (let index = 0; index < bytes.length; index++) {
       if (index > 0 && this.#offset === 0) {
         const giveUpPs = this.#waitUntil(0n) + BigInt(this.#settings.frameTimeoutNs) * 1000n;
         if (this.#records.length === 0 || this.#records[0].duePs >= giveUpPs) {
-          return { record, bytes, whole: false, endPs: giveUpPs };
+          return { record, offset, bytes, whole: false, endPs: giveUpPs };
         }
         this.#waitUntil(this.#records[0].duePs);
       }
       bytes[index] = this.#takeByte();
     }
     this.#busyBytes += this.#settings.overheadBytes;
-    return { record, bytes, whole: true, endPs: this.#waitUntil(0n) };
+    return { record, offset, bytes, whole: true, endPs: this.#waitUntil(0n) };
   }
 
   /** Moves on to `timePs`, or to when the wire is free if that is later, and gives that time. */
