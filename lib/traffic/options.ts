@@ -38,8 +38,8 @@ export const DEFAULT_COMMAND_SHARE = 0.1;
 
 export const PATTERN_DEFAULTS = {
   uniform: { load: 0.8, burstPackets: 1 },
-  incast: { load: 0.5, burstPackets: 256 },
-  burst: { load: 0.6, burstPackets: 64 },
+  incast: { load: 0.5, burstPackets: 100 },
+  burst: { load: 0.5, burstPackets: 32 },
   hog: { load: 0.1, burstPackets: 1 },
   commands: { load: 0.5, burstPackets: 1 },
 } as const;
