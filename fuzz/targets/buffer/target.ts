@@ -48,6 +48,8 @@ function* shrink(input: Input): Generator<Input> {
 function* shrinkStep(step: Step): Generator<Step> {
   const { sizes, data } = step;
   if (step.onMoved) yield { ...step, onMoved: false };
+  // Then all before it can go.
+  if (step.call === "reset") yield { ...step, call: "wrap", onMoved: false };
   if (data?.offset !== undefined) yield { ...step, data: { length: data.length } };
   for (const length of shrinkNumber(data?.length ?? 0)) yield withLength(step, length);
   for (const [index, size] of sizes.entries()) {
