@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors.ts";
 import { formatBytes, formatCount } from "../base/format.ts";
 import { type ByteSink, viewOf } from "./bytes.ts";
-import { BLOCK_BYTES, LINK_ETHERNET, type PacketRecord, RECORD_BYTES_MAX } from "./packet.ts";
+import { BLOCK_BYTES, PacketRecord, RECORD_BYTES_MAX } from "./packet.ts";
 
 /** A block that is nearly full, then the largest record and its headers. Little of it is touched. */
 export const WRITER_BUFFER_BYTES = RECORD_BYTES_MAX + 2 * BLOCK_BYTES;
@@ -46,11 +46,11 @@ export abstract class BlockWriter implements CaptureWriter {
     this.#sink = sink;
   }
 
-  protected abstract writeHeader(linkType: number, fcsBytes: number): void;
+  protected abstract writeHeader(first: PacketRecord): void;
   protected abstract writeRecord(record: PacketRecord): number;
 
   add(record: PacketRecord): number {
-    if (this.#packetCount++ === 0) this.writeHeader(record.linkType, record.fcsBytes);
+    if (this.#packetCount++ === 0) this.writeHeader(record);
     if (record.capturedBytes > RECORD_BYTES_MAX) {
       throw this.refusal(`a record may hold at most ${formatBytes(RECORD_BYTES_MAX)}`);
     }
@@ -58,7 +58,11 @@ export abstract class BlockWriter implements CaptureWriter {
   }
 
   finish(): void {
-    if (this.#packetCount === 0) this.writeHeader(this.options.linkType ?? LINK_ETHERNET, 0);
+    if (this.#packetCount === 0) {
+      const blank = new PacketRecord();
+      blank.linkType = this.options.linkType ?? blank.linkType;
+      this.writeHeader(blank);
+    }
     this.#flush();
   }
 

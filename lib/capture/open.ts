@@ -2,22 +2,53 @@ import { InputError } from "../base/errors.ts";
 import { plural } from "../base/format.ts";
 import { type ByteSource, peek } from "./bytes.ts";
 import type { Capture } from "./capture.ts";
+import { Unpacker } from "./compression/unpacker.ts";
 import { WINDOW_BYTES } from "./packet.ts";
 import { PcapReader } from "./pcap_reader.ts";
 import { PcapngReader } from "./pcapng_reader.ts";
 import { sniff, SNIFF_BYTES } from "./sniff.ts";
 
+/** A browser may compress a download once more. Deeper nesting only multiplies the size. */
+export const COMPRESSION_LAYERS_MAX = 2;
+
+/**
+ * Opens a capture of any form, which is told from its content. Memory stays constant however long
+ * it is. Bad input throws an `InputError` with `name` in it, here or from `fill()` and `next()`.
+ * @example
+ * const capture = await openCapture(source, "trace.pcap");
+ * while (await capture.fill()) while (capture.next()) total += capture.packet.wireBytes;
+ */
 export async function openCapture(
   source: ByteSource,
   name: string,
   window: Uint8Array = new Uint8Array(WINDOW_BYTES),
 ): Promise<Capture> {
-  const [start, whole] = await peek(source, SNIFF_BYTES);
-  if (start.length === 0) throw new InputError(`Cannot read ${name}: it is empty`);
-  const kind = sniff(start);
-  if (kind === "pcap") return new PcapReader(whole, name, window);
-  if (kind === "pcapng") return new PcapngReader(whole, name, window);
-  throw new InputError(`Cannot read ${name}: it is not pcap or pcapng`);
+  const layers: Unpacker[] = [];
+  for (;;) {
+    const [start, whole] = await peek(layers.at(-1) ?? source, SNIFF_BYTES);
+    if (start.length < SNIFF_BYTES && whole.truncated) {
+      throw new InputError(
+        `Cannot read ${name}: it is truncated so early that its ${
+          layers[0]?.format ?? "compressed"
+        } data unpacks to nothing`,
+      );
+    }
+    if (start.length === 0) throw new InputError(`Cannot read ${name}: it is empty`);
+    const kind = sniff(start);
+    if (kind === "pcap" || kind === "pcapng" || kind === null) {
+      const Reader = kind === null
+        ? (await import("./hex/reader.ts")).HexReader
+        : { pcap: PcapReader, pcapng: PcapngReader }[kind];
+      const capture = new Reader(whole, name, window);
+      capture.facts.compression = layers.map(({ format }) => format);
+      return capture;
+    }
+    if (layers.push(new Unpacker(kind, whole, name)) > COMPRESSION_LAYERS_MAX) {
+      throw new InputError(
+        `Cannot read ${name}: it is compressed more than ${COMPRESSION_LAYERS_MAX} times over. Unpack it first`,
+      );
+    }
+  }
 }
 
 /** What to tell the user of a capture that was cut off after `packets` whole ones. */

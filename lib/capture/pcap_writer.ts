@@ -16,7 +16,7 @@ const USE_PCAPNG = "Write pcapng instead, to a file whose name ends in .pcapng";
 export class PcapWriter extends BlockWriter {
   #linkType = 0;
 
-  protected writeHeader(linkType: number, fcsBytes: number): void {
+  protected writeHeader({ linkType, fcsBytes }: PacketRecord): void {
     this.#linkType = linkType;
     const fcs = fcsBytes > 0 ? LINK_HAS_FCS | fcsBytes >> 1 << LINK_FCS_SHIFT : 0;
     const at = this.reserve(FILE_HEADER.size);

@@ -1,6 +1,7 @@
 import { InputError } from "../base/errors.ts";
 import { formatCount } from "../base/format.ts";
 import { BlockWriter } from "./block_writer.ts";
+import { viewOf } from "./bytes.ts";
 import type { PacketRecord } from "./packet.ts";
 import {
   BLOCK,
@@ -21,23 +22,41 @@ type Option = readonly [code: number, value: Uint8Array];
 
 const NANOSECONDS = 9;
 const OPTION_BYTES_MAX = 0xffff;
-/** Beyond this, nanoseconds outgrow 64 bits. */
-const SECONDS_MAX = Math.floor(2 ** 64 / SECOND_NS) - 1;
+/** 64 bits of nanoseconds reach a little further than this, which is 544 years. */
+const ERA_SECONDS = 2 ** 34;
+
+/** What all packets on one interface have in common. */
+interface Kind {
+  linkType: number;
+  fcsBytes: number;
+  /** The interface's time offset: 0, unless a clock was set to before 1970 or after 2514. */
+  eraStart: number;
+}
+
+function kindOf({ linkType, fcsBytes, seconds }: PacketRecord): Kind {
+  return { linkType, fcsBytes, eraStart: Math.floor(seconds / ERA_SECONDS) * ERA_SECONDS };
+}
+
+function isOfKind(record: PacketRecord, kind: Kind): boolean {
+  const seconds = record.seconds - kind.eraStart;
+  return record.linkType === kind.linkType && record.fcsBytes === kind.fcsBytes &&
+    seconds >= 0 && seconds < ERA_SECONDS;
+}
 
 /**
- * Packets of the first link type keep their interface numbers. An interface has one link type, so
- * each other kind of packet gets a further interface, which is named after the same port.
+ * Packets of the first one's kind keep their interface numbers. Each other kind gets a further
+ * interface, which is named after the same port.
  */
 export class PcapngWriter extends BlockWriter {
-  #linkType = 0;
-  #fcsBytes = 0;
-  /** The interfaces below this have the first link type, and are numbered as their ports. */
+  /** The kind of each interface so far. */
+  readonly #kinds: Kind[] = [];
+  /** The interfaces below this are numbered as their ports. */
   #portCount = 0;
-  readonly #further = new Map<number, number>();
+  /** The further interfaces by port and kind, and for each port the one that it used last. */
+  readonly #further = new Map<string, number>();
+  readonly #lastUsed = new Map<number, number>();
 
-  protected writeHeader(linkType: number, fcsBytes: number): void {
-    this.#linkType = linkType;
-    this.#fcsBytes = fcsBytes;
+  protected writeHeader(first: PacketRecord): void {
     const comment = new TextEncoder().encode(this.options.comment ?? "");
     if (comment.length > OPTION_BYTES_MAX) {
       throw new InputError(
@@ -51,17 +70,15 @@ export class PcapngWriter extends BlockWriter {
     this.setUint16(at + SECTION.major, 1);
     // All ones: the section's length is not stated.
     this.buffer.fill(0xff, at + SECTION.sectionLength, at + SECTION.size);
-    this.#describePorts(this.options.interfaceCount ?? 1);
+    this.#describePorts(Math.max(this.options.interfaceCount ?? 1, 1), kindOf(first));
   }
 
   protected writeRecord(record: PacketRecord): number {
-    const { capturedBytes, seconds, nanoseconds } = record;
-    if (seconds < 0 || seconds > SECONDS_MAX) {
-      throw this.refusal("a timestamp in nanoseconds holds only times from 1970 to 2554");
-    }
-    const interfaceId = this.#isFirstKind(record) && record.interfaceId < this.#portCount
+    const { capturedBytes, nanoseconds } = record;
+    const interfaceId = record.interfaceId < this.#portCount && isOfKind(record, this.#kinds[0])
       ? record.interfaceId
       : this.#interfaceFor(record);
+    const seconds = record.seconds - this.#kinds[interfaceId].eraStart;
     const length = PACKET.size + padded(capturedBytes) + TRAILER_BYTES;
     const at = this.reserve(length);
     // The padding comes first, as the bytes or the header overwrite what is not padding.
@@ -78,39 +95,43 @@ export class PcapngWriter extends BlockWriter {
     return at + PACKET.size;
   }
 
-  #isFirstKind(record: PacketRecord): boolean {
-    return record.linkType === this.#linkType && record.fcsBytes === this.#fcsBytes;
-  }
-
   #interfaceFor(record: PacketRecord): number {
-    const { interfaceId: port, linkType, fcsBytes } = record;
-    if (this.#isFirstKind(record) && this.#further.size === 0) {
-      this.#describePorts(port + 1);
+    const port = record.interfaceId;
+    if (this.#further.size === 0 && isOfKind(record, this.#kinds[0])) {
+      this.#describePorts(port + 1, this.#kinds[0]);
       return port;
     }
-    const key = (port * 0x100 + fcsBytes) * 0x10000 + linkType;
-    if (!this.#further.has(key)) {
-      this.#describe(port, linkType, fcsBytes);
-      this.#further.set(key, this.#portCount + this.#further.size);
-    }
-    return this.#further.get(key)!;
+    const last = this.#lastUsed.get(port);
+    if (last !== undefined && isOfKind(record, this.#kinds[last])) return last;
+    const kind = kindOf(record);
+    const key = [port, ...Object.values(kind)].join();
+    const interfaceId = this.#further.get(key) ?? this.#kinds.length;
+    if (interfaceId === this.#kinds.length) this.#describe(port, kind);
+    this.#further.set(key, interfaceId);
+    this.#lastUsed.set(port, interfaceId);
+    return interfaceId;
   }
 
-  #describePorts(count: number): void {
-    for (; this.#portCount < count; this.#portCount++) {
-      this.#describe(this.#portCount, this.#linkType, this.#fcsBytes);
-    }
+  #describePorts(count: number, kind: Kind): void {
+    for (; this.#portCount < count; this.#portCount++) this.#describe(this.#portCount, kind);
   }
 
-  #describe(port: number, linkType: number, fcsBytes: number): void {
-    if (this.#portCount + this.#further.size === INTERFACES_MAX) {
+  #describe(port: number, kind: Kind): void {
+    const { linkType, fcsBytes, eraStart } = kind;
+    if (this.#kinds.push(kind) > INTERFACES_MAX) {
       throw this.refusal(`a section may have at most ${formatCount(INTERFACES_MAX)} interfaces`);
     }
+    if (Math.abs(eraStart) >= 2 ** 63) throw this.refusal("its time is beyond what pcapng holds");
     const options: Option[] = [
       [OPTION.interfaceName, new TextEncoder().encode(`port ${port}`)],
       [OPTION.timeResolution, Uint8Array.of(NANOSECONDS)],
     ];
     if (fcsBytes > 0) options.push([OPTION.fcsLength, Uint8Array.of(8 * fcsBytes)]);
+    if (eraStart !== 0) {
+      const offset = new Uint8Array(8);
+      viewOf(offset).setBigInt64(0, BigInt(eraStart), true);
+      options.push([OPTION.timeOffset, offset]);
+    }
     const at = this.#addBlock(BLOCK_TYPE.interface, INTERFACE.size, options);
     this.setUint16(at + INTERFACE.linkType, linkType);
   }

@@ -15,14 +15,13 @@ export function isSkippableMagic(word: number): boolean {
   return word >>> 4 === 0x184d2a5;
 }
 
-export function sniff(start: Uint8Array): "pcap" | "pcapng" | Compression | "skippable" | null {
+export function sniff(start: Uint8Array): "pcap" | "pcapng" | Compression | null {
   if (start[0] === 0x1f && start[1] === 0x8b) return "gzip";
   if (start.length < SNIFF_BYTES) return null;
   const view = viewOf(start);
   const word = view.getUint32(0, true);
   if (isPcapMagic(word) || isPcapMagic(view.getUint32(0))) return "pcap";
   if (word === BLOCK_TYPE.section) return "pcapng";
-  if (word === ZSTD_MAGIC) return "zstd";
-  if (word === LZ4_MAGIC || word === LZ4_LEGACY_MAGIC) return "lz4";
-  return isSkippableMagic(word) ? "skippable" : null;
+  if (word === ZSTD_MAGIC || isSkippableMagic(word)) return "zstd";
+  return word === LZ4_MAGIC || word === LZ4_LEGACY_MAGIC ? "lz4" : null;
 }

@@ -2,6 +2,8 @@ import type { PacketRecord } from "./packet.ts";
 
 export const SECOND_NS = 1_000_000_000;
 
+export type Time = Pick<PacketRecord, "seconds" | "nanoseconds">;
+
 /** Nanoseconds since 1970 as a decimal string, which JSON can carry exactly. */
 export function timestampNs(seconds: number, nanoseconds: number): string {
   return String(joinTime(seconds, nanoseconds));

@@ -1,0 +1,73 @@
+import { InputError } from "../../lib/base/errors.ts";
+import { plural } from "../../lib/base/format.ts";
+import type { Capture } from "../../lib/capture/capture.ts";
+import { truncationWarning } from "../../lib/capture/open.ts";
+import { WINDOW_BYTES } from "../../lib/capture/packet.ts";
+import { Survey } from "../../lib/capture/survey.ts";
+import { EXIT, raiseExitCode } from "../exit.ts";
+import { withCapture } from "../io/capture_file.ts";
+import type { Input } from "../io/input.ts";
+import { breathe, catchInterrupts, EXIT_INTERRUPTED, interrupted } from "../io/interrupt.ts";
+import { Progress } from "../io/progress.ts";
+import { colorsFor, print, printError, printJson, printWarning, STDOUT } from "../io/terminal.ts";
+import { type FileInfo, infoJson } from "./file_info.ts";
+import { infoText } from "./text.ts";
+
+export interface InfoFlags {
+  digest?: boolean;
+  json?: boolean;
+}
+
+export async function infoCommand(paths: string[], flags: InfoFlags): Promise<void> {
+  if (paths.indexOf("-") !== paths.lastIndexOf("-")) {
+    throw new InputError("Cannot read standard input twice: give - once");
+  }
+  catchInterrupts();
+  const window = new Uint8Array(WINDOW_BYTES);
+  let separator = "";
+  for (const file of paths) {
+    try {
+      const info = await withCapture(
+        file,
+        (capture, input) => inspect(capture, input, flags),
+        window,
+      );
+      if (flags.json) printJson({ file, ...infoJson(info) });
+      else print(separator + infoText(info, colorsFor(STDOUT)));
+      separator = "\n";
+      if (info.truncated) printWarning(truncationWarning(info.name, info.survey.packets));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      // Ctrl-C ends a pipe at any byte, which is no fault of the file's.
+      if (interrupted()) break;
+      if (flags.json) printJson({ file, error: error.message });
+      printError(error.message);
+      raiseExitCode(EXIT.badInput);
+    }
+    if (interrupted()) break;
+  }
+  if (interrupted()) raiseExitCode(EXIT_INTERRUPTED);
+}
+
+async function inspect(capture: Capture, input: Input, flags: InfoFlags): Promise<FileInfo> {
+  const survey = new Survey();
+  const progress = new Progress("Reading");
+  const digest = flags.digest ? new (await import("./digest.ts")).PacketDigest(capture) : null;
+  while (!interrupted() && await capture.fill()) {
+    survey.addBlock(capture, digest?.addPacket);
+    digest?.endBlock();
+    const share = input.sizeBytes && input.bytesRead / input.sizeBytes;
+    progress.update(share, () => plural(survey.packets, "packet"));
+    await breathe();
+  }
+  progress.clear();
+  return {
+    name: input.name,
+    fileBytes: input.sizeBytes ?? input.bytesRead,
+    facts: capture.facts,
+    survey,
+    truncated: capture.truncated && !interrupted(),
+    interrupted: interrupted(),
+    sha256: interrupted() ? undefined : digest?.hex(),
+  };
+}

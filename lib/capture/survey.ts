@@ -1,0 +1,93 @@
+import type { PacketSource } from "./packet.ts";
+import { joinTime, type Time } from "./time.ts";
+
+/** The upper ends of the classes of wire length that switches count (RMON), and all beyond. */
+export const SIZE_CLASSES: readonly number[] = [64, 127, 255, 511, 1023, 1518, Infinity];
+
+const CLASS_OF_SIZE = Uint8Array.from(
+  { length: SIZE_CLASSES.at(-2)! + 2 },
+  (_, size) => SIZE_CLASSES.findIndex((most) => size <= most),
+);
+
+class Moment {
+  seconds = 0;
+  nanoseconds = 0;
+
+  set({ seconds, nanoseconds }: Time): void {
+    this.seconds = seconds;
+    this.nanoseconds = nanoseconds;
+  }
+
+  /** Above 0 if this is the later one. */
+  compare({ seconds, nanoseconds }: Time): number {
+    return this.seconds === seconds ? this.nanoseconds - nanoseconds : this.seconds - seconds;
+  }
+
+  get ns(): bigint {
+    return joinTime(this.seconds, this.nanoseconds);
+  }
+}
+
+/** Adds up what a capture holds. */
+export class Survey {
+  packets = 0;
+  capturedBytes = 0;
+  wireBytes = 0;
+  wireBytesMin = Infinity;
+  wireBytesMax = 0;
+  /** Packets of which less was kept than was on the wire. */
+  cutPackets = 0;
+  timedPackets = 0;
+  /** Packets whose time is before that of the one before. */
+  backwardSteps = 0;
+  readonly packetsBySize: Float64Array = new Float64Array(SIZE_CLASSES.length);
+  readonly packetsByLinkType: Map<number, number> = new Map();
+  readonly first: Moment = new Moment();
+  readonly last: Moment = new Moment();
+  readonly earliest: Moment = new Moment();
+  readonly latest: Moment = new Moment();
+
+  /** Counts the rest of the source's block. `visit` is called at each packet. */
+  addBlock(source: PacketSource, visit?: () => void): void {
+    const { packet } = source;
+    let linkType = packet.linkType;
+    let linkTypeSince = this.packets;
+    while (source.next()) {
+      if (packet.linkType !== linkType) {
+        this.#countLinkType(linkType, linkTypeSince);
+        linkType = packet.linkType;
+        linkTypeSince = this.packets;
+      }
+      this.#addSizes(packet.capturedBytes, packet.wireBytes);
+      if (packet.hasTime) this.#addTime(packet);
+      visit?.();
+    }
+    this.#countLinkType(linkType, linkTypeSince);
+  }
+
+  #countLinkType(linkType: number, since: number): void {
+    if (this.packets === since) return;
+    const before = this.packetsByLinkType.get(linkType) ?? 0;
+    this.packetsByLinkType.set(linkType, before + this.packets - since);
+  }
+
+  #addSizes(capturedBytes: number, wireBytes: number): void {
+    this.packets++;
+    this.capturedBytes += capturedBytes;
+    this.wireBytes += wireBytes;
+    if (wireBytes < this.wireBytesMin) this.wireBytesMin = wireBytes;
+    if (wireBytes > this.wireBytesMax) this.wireBytesMax = wireBytes;
+    if (capturedBytes < wireBytes) this.cutPackets++;
+    this.packetsBySize[CLASS_OF_SIZE[Math.min(wireBytes, CLASS_OF_SIZE.length - 1)]]++;
+  }
+
+  #addTime(time: Time): void {
+    if (this.timedPackets++ === 0) {
+      for (const moment of [this.first, this.earliest, this.latest]) moment.set(time);
+    } else if (this.last.compare(time) > 0) {
+      this.backwardSteps++;
+      if (this.earliest.compare(time) > 0) this.earliest.set(time);
+    } else if (this.latest.compare(time) < 0) this.latest.set(time);
+    this.last.set(time);
+  }
+}
