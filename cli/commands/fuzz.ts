@@ -55,6 +55,7 @@ function inputOptions(): Option<string>[] {
 function ownCodeOptions(): Option<string>[] {
   return [
     new Option("--capture <file>", "module: start from the packets of this capture"),
+    new Option("--mutate-packets", "module: give a handler damaged packets too"),
     repeatedOption("--instrument <package>", "module: take coverage from this dependency too"),
     new Option(
       "--max-length <size>",

@@ -16,6 +16,7 @@ export interface FuzzFlags {
   memory?: number;
   profile?: "freebsd" | "netbsd";
   capture?: string;
+  mutatePackets?: boolean;
   instrument?: string[];
   maxLength?: number;
   compare?: "data" | "layout";

@@ -1,15 +1,17 @@
 // `pktbuf fuzz`: a campaign for each target, or the replay of one saved input.
+import { Buffer } from "node:buffer";
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import process from "node:process";
 import { Campaign, type CampaignPlan } from "../../fuzz/engine/campaign.ts";
 import { replayFile } from "../../fuzz/engine/finding.ts";
 import type { Message } from "../../fuzz/engine/protocol.ts";
-import { readInput } from "../../fuzz/engine/store.ts";
+import { INPUT_BYTES_MAX } from "../../fuzz/engine/store.ts";
 import { Tally } from "../../fuzz/engine/tally.ts";
 import { printable } from "../../lib/base/text.ts";
 import { EXIT, raiseExitCode } from "../exit.ts";
 import { freshSeed } from "../flags/common.ts";
+import { readWholeInput } from "../io/input.ts";
 import {
   colorsFor,
   print,
@@ -23,7 +25,7 @@ import { DEFAULTS, type FuzzFlags } from "./flags.ts";
 import { findingJson, reportJson } from "./json.ts";
 import { findMutant, listMutants } from "./mutants.ts";
 import { type Request, setupOf, targetsOf } from "./request.ts";
-import { StatusLine } from "./status.ts";
+import { followCampaign } from "./status.ts";
 import { findingLines, openingLine, summaryLines } from "./text.ts";
 
 /** A corpus folder that is another target's would otherwise give a warning for each file. */
@@ -38,13 +40,16 @@ export async function fuzzCommand(
   const mutant = flags.mutant === undefined ? undefined : findMutant(flags.mutant);
   const targets = targetsOf(name ?? mutant?.target, operands, flags);
   const seed = flags.seed ?? freshSeed();
+  const packets = flags.capture === undefined || flags.replay !== undefined
+    ? undefined
+    : await (await import("./packets.ts")).readSeedPackets(flags.capture);
   const interruption = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => interruption.abort());
 
   for (const [index, target] of targets.entries()) {
     if (interruption.signal.aborted) return;
     if (index > 0 && !flags.json) print("");
-    const request = { target, operands, flags, mutant };
+    const request = { target, operands, flags, mutant, packets };
     if (flags.replay !== undefined) await replay(request, flags.replay, interruption.signal);
     else await runCampaign(request, planOf(request, seed, targets.length), interruption.signal);
   }
@@ -76,14 +81,12 @@ async function runCampaign(
   signal: AbortSignal,
 ): Promise<void> {
   const colors = colorsFor(STDOUT);
-  const status = new StatusLine();
   const say = (...lines: string[]): void => {
-    status.erase();
     if (!request.flags.json) print(lines.join("\n"));
   };
   const campaign: Campaign = new Campaign(plan, {
     signal,
-    onWarning: warner(status),
+    onWarning: warner(),
     onFinding(finding) {
       raiseExitCode(EXIT.finding);
       const { unit } = campaign.tally.facts;
@@ -91,24 +94,23 @@ async function runCampaign(
     },
   });
   say(openingLine(request, plan.seed));
-  status.follow(campaign);
-  await campaign.run().finally(() => status.stop());
+  await campaign.run().finally(followCampaign(campaign));
   const report = reportJson(request, plan.seed, campaign, signal.aborted);
   if (request.flags.json) printJson(report);
   say(...report.findings.length > 0 ? [""] : [], ...summaryLines(report, colors));
 }
 
 /** Prints each warning once, though every job may give it. */
-function warner(status?: StatusLine): (text: string) => void {
+function warner(): (text: string) => void {
   const given = new Set<string>();
   return (text) => {
     if (given.has(text) || given.size > WARNINGS_MAX) return;
-    status?.erase();
     printWarning(given.add(text).size > WARNINGS_MAX ? "Further warnings are left out" : text);
   };
 }
 
 async function replay(request: Request, file: string, signal: AbortSignal): Promise<void> {
+  const base64 = Buffer.from(await readWholeInput(file, INPUT_BYTES_MAX)).toString("base64");
   const tally = new Tally();
   const warn = warner();
   let startMs = performance.now();
@@ -119,7 +121,7 @@ async function replay(request: Request, file: string, signal: AbortSignal): Prom
     }
   };
   const listener = { signal, onMessage, onOutput: (text: string) => write(text, STDERR) };
-  const found = await replayFile(setupOf(request), { base64: readInput(file), file }, listener);
+  const found = await replayFile(setupOf(request), { base64, file }, listener);
   const seconds = (performance.now() - startMs) / 1000;
   const findings = found ? [{ ...found, originalSize: found.size, run: 1, seconds }] : [];
   const results = { runs: 1, seconds, findings, tally, loaded: 0 };

@@ -4,6 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import { ownPaths, usersPaths } from "../../fuzz/engine/instrument/paths.ts";
 import { codeFile, foldersAbove } from "../../fuzz/engine/launch.ts";
 import type { Setup } from "../../fuzz/engine/protocol.ts";
+import type { SeedPacket } from "../../fuzz/engine/target.ts";
 import type { Mutant } from "../../fuzz/mutants/mutant.ts";
 import { BUILT_IN, type TargetName, TARGETS } from "../../fuzz/targets/registry.ts";
 import { InputError } from "../../lib/base/errors.ts";
@@ -16,11 +17,13 @@ export interface Request {
   operands: string[];
   flags: FuzzFlags;
   mutant?: Mutant;
+  packets?: SeedPacket[];
 }
 
 /** The flags that only one target reads. */
 const OWNERS = [
   ["capture", "--capture", "module"],
+  ["mutatePackets", "--mutate-packets", "module"],
   ["instrument", "--instrument", "module"],
   ["maxLength", "--max-length", "module"],
   ["compare", "--compare", "exec"],
@@ -66,13 +69,14 @@ function checkOperands(name: string, operands: string[]): void {
   }
 }
 
-export function setupOf({ target, operands, flags, mutant }: Request): Setup {
+export function setupOf({ target, operands, flags, mutant, packets }: Request): Setup {
   return {
     targetFile: codeFile(`fuzz/targets/${target}/target.ts`),
     options: {
       profile: flags.profile,
       compare: flags.compare ?? "data",
-      capture: flags.capture,
+      packets,
+      mutatesPackets: flags.mutatePackets,
       lengthMax: flags.maxLength,
       operands,
       timeoutMs: (flags.timeout ?? DEFAULTS.timeoutNs) / 1e6,

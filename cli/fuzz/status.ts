@@ -3,10 +3,9 @@ import process from "node:process";
 import { isatty } from "node:tty";
 import type { Campaign } from "../../fuzz/engine/campaign.ts";
 import { formatCount, plural } from "../../lib/base/format.ts";
-import { STDERR, write } from "../io/terminal.ts";
+import { clearStatus, showStatus, STDERR } from "../io/terminal.ts";
 
 const REFRESH_MS = 200;
-const ERASE_LINE = "\r\x1b[K";
 
 function clock(seconds: number): string {
   const [hours, minutes, rest] = [seconds / 3600, seconds / 60 % 60, seconds % 60].map(Math.floor);
@@ -33,27 +32,15 @@ export function statusText(
   ].join("  ");
 }
 
-export class StatusLine {
-  #timer: ReturnType<typeof setInterval> | undefined;
-
-  /** Does nothing unless standard error is a terminal. */
-  follow(campaign: Campaign): void {
-    if (!isatty(STDERR) || process.env.TERM === "dumb") return;
-    this.#timer = setInterval(() => {
-      // A line that wraps could not be erased.
-      const width = (process.stderr.columns || 80) - 1;
-      write(ERASE_LINE + statusText(campaign).slice(0, width), STDERR);
-    }, REFRESH_MS);
-  }
-
-  /** Makes way for other output, until the next refresh. */
-  erase(): void {
-    if (this.#timer !== undefined) write(ERASE_LINE, STDERR);
-  }
-
-  stop(): void {
-    this.erase();
-    clearInterval(this.#timer);
-    this.#timer = undefined;
-  }
+/** Gives the call that stops it. Nothing shows unless standard error is a terminal. */
+export function followCampaign(campaign: Campaign): () => void {
+  if (!isatty(STDERR) || process.env.TERM === "dumb") return () => {};
+  const timer = setInterval(() => {
+    // A line that wraps could not be drawn over.
+    showStatus(statusText(campaign).slice(0, (process.stderr.columns || 80) - 1));
+  }, REFRESH_MS);
+  return () => {
+    clearInterval(timer);
+    clearStatus();
+  };
 }

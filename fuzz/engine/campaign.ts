@@ -138,7 +138,8 @@ export class Campaign {
   /** Gives whether the hit became a new finding. */
   async #examine(hit: Hit): Promise<boolean> {
     if (this.#known.has(signature(hit.fault))) return false;
-    const { setup, findingsFolder: folder, name: prefix } = this.#plan;
+    const { setup: full, findingsFolder: folder, name: prefix } = this.#plan;
+    const setup = { ...full, options: { ...full.options, packets: undefined } };
     const { signal, onWarning, onFinding } = this.#listener;
     const listener = { signal, onMessage: (message: Message) => this.#onMessage(message) };
     this.isShrinking = true;

@@ -8,7 +8,7 @@ import { contentName } from "./store.ts";
 import type { Explanation, Fault } from "./target.ts";
 
 /** Only inputs that are slow to try, as hangs are, ever get this far. */
-const SHRINK_TIME_MS = 20_000;
+const SHRINK_TIME_MS = { runaway: 6000, other: 20_000 };
 
 export interface Finding extends Fault, Explanation {
   file: string;
@@ -69,7 +69,7 @@ async function shrinkHit(
     listener.onMessage(message);
   };
   const isHasty = mayHurry && isRunaway(fault);
-  const endMs = performance.now() + SHRINK_TIME_MS;
+  const endMs = performance.now() + SHRINK_TIME_MS[isRunaway(fault) ? "runaway" : "other"];
   for (let isCareful = needsCare; performance.now() < endMs; isCareful = true) {
     const task = { type: "shrink", state, isHasty, timeMs: endMs - performance.now() } as const;
     const { death, journal } = await runJob({ setup, task, depth: depthFor(fault), isCareful }, {

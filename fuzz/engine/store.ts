@@ -6,9 +6,7 @@ import {
   constants,
   existsSync,
   mkdirSync,
-  openSync,
   readdirSync,
-  readSync,
   renameSync,
   rmSync,
   statSync,
@@ -22,7 +20,6 @@ import { foldersAbove } from "./launch.ts";
 
 /** The largest file that is taken as an input. */
 export const INPUT_BYTES_MAX = 16 * 1024 * 1024;
-const TOO_LARGE = `an input may have at most ${formatBytes(INPUT_BYTES_MAX)}`;
 
 /** Equal inputs get equal names, so that copying one folder into another merges them. */
 export function contentName(base64: string, digits: number): string {
@@ -39,26 +36,6 @@ export function saveInput(file: string, base64: string): void {
   } catch (error) {
     if (existsSync(partial)) rmSync(partial);
     throw new InputError(`Cannot write ${file}: ${(error as Error).message}`);
-  }
-}
-
-/** A saved input, in base 64. `-` is standard input. */
-export function readInput(file: string): string {
-  const chunks: Buffer[] = [];
-  try {
-    const descriptor = file === "-" ? 0 : openSync(file, "r");
-    // Read by pieces, since a pipe or a device tells no size.
-    for (let total = 0;;) {
-      const chunk = Buffer.alloc(65_536);
-      const count = readSync(descriptor, chunk);
-      if (count === 0) return Buffer.concat(chunks).toString("base64");
-      chunks.push(chunk.subarray(0, count));
-      if ((total += count) > INPUT_BYTES_MAX) throw new Error(TOO_LARGE);
-    }
-  } catch (error) {
-    const isMissing = (error as NodeJS.ErrnoException).code === "ENOENT";
-    const cause = isMissing ? "there is no such file" : (error as Error).message;
-    throw new InputError(`Cannot replay ${file}: ${cause}`);
   }
 }
 
@@ -86,7 +63,7 @@ export function listInputs(folder: string, warn: (text: string) => void): string
       const stats = statSync(file, { throwIfNoEntry: false });
       if (!stats?.isFile()) continue;
       if (stats.size <= INPUT_BYTES_MAX) found.push({ file, bytes: stats.size });
-      else warn(`Skipped ${file}: ${TOO_LARGE}`);
+      else warn(`Skipped ${file}: an input may have at most ${formatBytes(INPUT_BYTES_MAX)}`);
     }
   };
   try {

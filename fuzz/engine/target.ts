@@ -7,14 +7,21 @@ export interface TargetOptions {
   /** Absent when the user named none. */
   profile?: "freebsd" | "netbsd";
   compare: "data" | "layout";
-  /** The path given to `--capture`. */
-  capture?: string;
+  /** Of `--capture`. */
+  packets?: SeedPacket[];
+  /** Whether a handler gets damaged packets too. */
+  mutatesPackets?: boolean;
   /** The longest input to make, in bytes, if `--max-length` was given. */
   lengthMax?: number;
   /** The FILE of `module`, or the COMMAND… of `exec`. */
   operands: string[];
   /** How long one input may take. */
   timeoutMs: number;
+}
+
+export interface SeedPacket {
+  base64: string;
+  linkType: number;
 }
 
 /** What each `fuzz/targets/NAME/target.ts` exports. */

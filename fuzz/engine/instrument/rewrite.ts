@@ -2,6 +2,7 @@
 import { type AnyNode, type Options, parse, type Program } from "acorn";
 import MagicString from "magic-string";
 import type { Depth } from "../protocol.ts";
+import { noteLiteral } from "./literals.ts";
 import { probeComparisons } from "./rewrite_comparisons.ts";
 
 /** Hands out the numbers of probes, across all files. */
@@ -27,6 +28,7 @@ export function addProbes(
   const visit = (node: AnyNode, parent?: AnyNode): void => {
     probeLoop(node, wrap, numbering);
     if (depth === "full") {
+      noteLiteral(node, parent);
       probeEdges(node, code, wrap, numbering);
       probeComparisons(node, parent, { source, wrap, numbering });
     }

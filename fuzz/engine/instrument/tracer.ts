@@ -1,5 +1,6 @@
 // Records what the comparisons of one run compared.
 import { Buffer } from "node:buffer";
+import { textBytes } from "../kit/spellings.ts";
 import type { Comparison } from "../target.ts";
 
 export const SITES_MAX = 1 << 18;
@@ -46,13 +47,21 @@ export class Tracer {
 /** What a traced pair suggests for an input, if it holds numbers, text or bytes. */
 export function comparisonsOf(left: unknown, right: unknown): Comparison[] {
   if (typeof left === "number" && typeof right === "number") {
-    const areWhole = Number.isSafeInteger(left) && Number.isSafeInteger(right);
-    return areWhole && left !== right ? [[left, right]] : [];
+    if (Number.isSafeInteger(left) && Number.isSafeInteger(right)) {
+      return left === right ? [] : [[left, right]];
+    }
+    const texts = [
+      textBytes(Number.isNaN(left) ? "" : String(left)),
+      textBytes(String(right)),
+    ] as const;
+    return [
+      texts,
+      ...inEitherOrder(Float64Array.of(left, right)),
+      ...inEitherOrder(Float32Array.of(left, right)),
+    ];
   }
   if (typeof left === "bigint" && typeof right === "bigint") {
-    const [seen, wanted] = [left, right].map((side) => BigUint64Array.of(side).buffer);
-    const bytes = [new Uint8Array(seen), new Uint8Array(wanted)] as const;
-    return [bytes, [bytes[0].toReversed(), bytes[1].toReversed()]];
+    return inEitherOrder(BigUint64Array.of(left, right));
   }
   if (typeof right === "string" || typeof right === "number") {
     if (Array.isArray(left) || left instanceof Set || left instanceof Map) {
@@ -63,7 +72,13 @@ export function comparisonsOf(left: unknown, right: unknown): Comparison[] {
   }
   // A read past the end gives undefined, and the other side is still worth knowing.
   if (left === undefined && typeof right === "number") return comparisonsOf(0, right);
-  return sequenceComparisons(left, right);
+  return sequenceComparisons(left ?? "", right);
+}
+
+function inEitherOrder({ buffer, byteLength }: ArrayBufferView): Comparison[] {
+  const seen = new Uint8Array(buffer, 0, byteLength / 2);
+  const wanted = new Uint8Array(buffer, byteLength / 2);
+  return [[seen, wanted], [seen.toReversed(), wanted.toReversed()]];
 }
 
 function itemsOf(collection: unknown[] | Set<unknown> | Map<unknown, unknown>): unknown[] {
@@ -86,7 +101,5 @@ function sequenceComparisons(left: unknown, right: unknown): Comparison[] {
 
 function bytesOf(value: unknown): Uint8Array | undefined {
   if (value instanceof Uint8Array) return new Uint8Array(value.subarray(0, OPERAND_BYTES_MAX));
-  if (typeof value !== "string") return undefined;
-  const text = value.slice(0, OPERAND_BYTES_MAX);
-  return new Uint8Array(Buffer.from(text, /[\u0100-\uffff]/.test(text) ? "utf8" : "latin1"));
+  return typeof value === "string" ? textBytes(value.slice(0, OPERAND_BYTES_MAX)) : undefined;
 }

@@ -1,12 +1,14 @@
 // The inputs that a job keeps, and the choice of which to mutate.
 import type { Random } from "../../../lib/base/random.ts";
 import { comparisonsOf, type SiteTrace } from "../instrument/tracer.ts";
+import { magnitude } from "../kit/numbers.ts";
 import type { Comparison } from "../target.ts";
 
 /** Past either limit a job keeps no more inputs, and goes on with those that it has. */
 const ENTRIES_MAX = 20_000;
 const ENCODED_BYTES_MAX = 64 * 1024 * 1024;
 
+const LARGE_SIZE_MIN = 256;
 const COMPARISONS_MAX = { pioneer: 128, other: 24 };
 
 export interface Entry<Input> {
@@ -23,6 +25,8 @@ export class Corpus<Input> {
   /** How many entries each comparison site was seen in. */
   readonly #siteCounts = new Map<number, number>();
   #encodedBytes = 0;
+  #magnitudeSum = 0;
+  #largeSize = 0;
 
   get isFull(): boolean {
     return this.entries.length >= ENTRIES_MAX || this.#encodedBytes >= ENCODED_BYTES_MAX;
@@ -38,10 +42,20 @@ export class Corpus<Input> {
     this.entries.push(entry);
     if (isPioneer) this.pioneers.push(entry);
     this.#encodedBytes += encodedBytes;
+    this.#magnitudeSum += magnitude(size);
+    this.#largeSize = Math.max(LARGE_SIZE_MIN, 4 << this.#magnitudeSum / this.entries.length);
+  }
+
+  /** An entry far larger than the rest would take all the time, so it comes up that much less. */
+  pick(random: Random): Entry<Input> {
+    for (;;) {
+      const entry = this.#draw(random);
+      if (entry.size <= this.#largeSize || random.below(entry.size) < this.#largeSize) return entry;
+    }
   }
 
   /** Favours entries that reached new code, that came late, and that are small. */
-  pick(random: Random): Entry<Input> {
+  #draw(random: Random): Entry<Input> {
     const from = this.pioneers.length > 0 && random.chance(0.5) ? this.pioneers : this.entries;
     if (random.chance(0.5)) {
       return from[from.length - 1 - Math.floor(random.fraction() ** 3 * from.length)];

@@ -61,6 +61,8 @@ async function findSimpler<Input>(
     // Going on from the last success spares trying again, after each one, all that failed before.
     if (++position < state.position) continue;
     if (performance.now() > endMs) break;
+    // Each try costs a process, and lower values would only bring the memory down to the limit.
+    if (state.fault.kind === "memory" && target.size(candidate) >= state.sample.size) continue;
     if (isCareful) {
       channel.writeJournal(sampleOf(target, candidate), {
         run: 0,

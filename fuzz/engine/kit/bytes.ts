@@ -2,12 +2,17 @@
 import type { Random } from "../../../lib/base/random.ts";
 import type { Chance, Comparison } from "../target.ts";
 import { cuts } from "./lists.ts";
+import { magnitude } from "./numbers.ts";
 import { findAll, integerBytes, spellings } from "./spellings.ts";
 
 const WIDTHS = [1, 1, 2, 2, 4];
 const EDGE_VALUES = [0, 1, 16, 32, 64, 100, 127, 128, 255, 256, 512, 1024, 4096, 32767, 32768]
   .concat(65535, 65536, 2 ** 31 - 1, 2 ** 31, -1, -2, -4);
 const PUNCTUATION = new TextEncoder().encode(" \t\r\n\"'\\/<>{}[]():;,.=&%#@-+*_0019aeAx");
+
+/** Enough to pass a length that is kept in 16 bits. */
+const RESIZED_LENGTH_MAX = 2 ** 17;
+const FLIPPED_OFFSET_MAX = 32;
 
 /** Mutations work here, so that each new input costs one allocation. */
 let scratch = new Uint8Array(4096);
@@ -84,7 +89,13 @@ function spliceFrom(other: Uint8Array, length: number, random: Random, lengthMax
 
 /** Writes one side of a comparison where the other stands, or else anywhere. */
 function plant(length: number, { random, comparisons }: Chance, lengthMax: number): number {
-  const choices = spellings(random.pick(comparisons));
+  const comparison = random.pick(comparisons);
+  const [left, right] = comparison;
+  if (typeof left === "number" && typeof right === "number" && random.chance(0.4)) {
+    closeGap(length, left, right, random);
+    return length;
+  }
+  const choices = spellings(comparison);
   if (choices.length === 0) return length;
   const [seen, wanted] = random.pick(choices);
   const places = random.chance(0.7) ? findAll(scratch.subarray(0, length), seen) : [];
@@ -93,6 +104,37 @@ function plant(length: number, { random, comparisons }: Chance, lengthMax: numbe
   }
   const removed = random.below(2) * wanted.length;
   return replace(length, random.between(0, length), removed, wanted, lengthMax);
+}
+
+/** Changes some field by what parts two numbers, for one that was masked, shifted or summed. */
+function closeGap(length: number, left: number, right: number, random: Random): void {
+  const scale = random.chance(0.5) ? 1 : 2 ** random.below(16);
+  const width = Math.min(length, random.pick([1, 2, 3, 4, 4]));
+  const field = scratch.subarray(random.below(length - width + 1)).subarray(0, width);
+  const gap = random.pick([right - left, left - right]) * scale;
+  const change = random.chance(0.5)
+    ? (value: number) => value ^ (left ^ right) * scale
+    : (value: number) => value + gap;
+  changeField(field, random.chance(0.5), change);
+}
+
+function changeField(
+  field: Uint8Array,
+  isLittleEndian: boolean,
+  change: (value: number) => number,
+): void {
+  const value = (isLittleEndian ? field.toReversed() : field).reduce(
+    (sum, byte) => sum * 256 + byte,
+    0,
+  );
+  field.set(integerBytes(change(value), field.length, isLittleEndian));
+}
+
+/** `bytes` with `word` put in somewhere, or written over a part, or in place of all. */
+export function insertBytes(bytes: Uint8Array, word: Uint8Array, random: Random): Uint8Array {
+  const at = random.pick([0, bytes.length, random.below(bytes.length), random.below(bytes.length)]);
+  const removed = random.pick([0, 0, word.length, runLength(random, 16), bytes.length]);
+  return spliced(bytes, at, Math.min(bytes.length, at + removed), word);
 }
 
 function replace(
@@ -132,13 +174,29 @@ export function* substituteBytes(bytes: Uint8Array, comparison: Comparison): Gen
   const [left, right] = comparison;
   if (left === bytes.length || right === bytes.length) {
     const length = Number(left === bytes.length ? right : left);
-    if (length >= 0 && length <= bytes.length + 4096) {
+    if (length >= 0 && length <= RESIZED_LENGTH_MAX) {
       yield resized(bytes, length);
       yield resized(bytes, length + 1);
     }
   }
   for (const [seen, wanted] of spellings(comparison)) {
     for (const at of findAll(bytes, seen)) yield spliced(bytes, at, at + seen.length, wanted);
+  }
+  if (typeof left === "number" && typeof right === "number") yield* flipped(bytes, left, right);
+}
+
+/** For a value that stands nowhere as it is: the bits that part two numbers, flipped at each place. */
+function* flipped(bytes: Uint8Array, left: number, right: number): Generator<Uint8Array> {
+  const width = Math.ceil(magnitude(left ^ right) / 8);
+  const standsInInput = (value: number): boolean =>
+    [true, false].some((order) => findAll(bytes, integerBytes(value, width, order)).length > 0);
+  if (standsInInput(left) || standsInInput(right)) return;
+  for (let at = 0; at + width <= Math.min(bytes.length, FLIPPED_OFFSET_MAX); at++) {
+    for (const isLittleEndian of width > 1 ? [false, true] : [true]) {
+      const result = new Uint8Array(bytes);
+      changeField(result.subarray(at, at + width), isLittleEndian, (value) => value ^ left ^ right);
+      yield result;
+    }
   }
 }
 
@@ -158,14 +216,22 @@ function spliced(bytes: Uint8Array, start: number, end: number, added?: Uint8Arr
   return result;
 }
 
-/** Above this length, bytes are only cut and zeroed, not lowered one by one. */
-const LOWERED_LENGTH_MAX = 64;
+/** With more bytes than this that are not zero, they are not lowered one by one. */
+const LOWERED_COUNT_MAX = 64;
+/** A long input is not cut into more pieces than about this, but at its ends. */
+const PIECES_MAX = 2048;
+
+function* coarseCuts(length: number): Generator<[start: number, end: number]> {
+  for (const [start, end] of cuts(length)) {
+    if ((end - start) * PIECES_MAX >= length || start === 0 || end === length) yield [start, end];
+  }
+}
 
 /** Shorter inputs first, then ones with more zeros, then ones with smaller bytes. */
 export function* shrinkBytes(bytes: Uint8Array): Generator<Uint8Array> {
-  for (const [start, end] of cuts(bytes.length)) yield spliced(bytes, start, end);
+  for (const [start, end] of coarseCuts(bytes.length)) yield spliced(bytes, start, end);
   yield* zeroBytes(bytes);
-  if (bytes.length > LOWERED_LENGTH_MAX) return;
+  if (bytes.filter((byte) => byte !== 0).length > LOWERED_COUNT_MAX) return;
   for (const [index, byte] of bytes.entries()) {
     for (let step = byte >> 1; step > 0; step >>= 1) {
       const lowered = spliced(bytes, index, index + 1, Uint8Array.of(byte - step));
@@ -178,7 +244,7 @@ export function* shrinkBytes(bytes: Uint8Array): Generator<Uint8Array> {
 
 /** Inputs of the same length with a range set to zero, the longest first. */
 export function* zeroBytes(bytes: Uint8Array): Generator<Uint8Array> {
-  for (const [start, end] of cuts(bytes.length)) {
+  for (const [start, end] of coarseCuts(bytes.length)) {
     if (bytes.subarray(start, end).some((byte) => byte !== 0)) {
       yield new Uint8Array(bytes).fill(0, start, end);
     }

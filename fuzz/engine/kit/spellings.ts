@@ -1,4 +1,5 @@
 // The ways in which a compared value may be written in an input's bytes.
+import { Buffer } from "node:buffer";
 import type { Comparison } from "../target.ts";
 
 export type Spelling = readonly [seen: Uint8Array, wanted: Uint8Array];
@@ -14,6 +15,11 @@ export function integerBytes(value: number, width: number, littleEndian: boolean
     bytes[littleEndian ? index : width - 1 - index] = Math.floor(value / 256 ** index);
   }
   return bytes;
+}
+
+/** A character to a byte where each fits one, as binary formats have it, and otherwise UTF-8. */
+export function textBytes(text: string): Uint8Array {
+  return new Uint8Array(Buffer.from(text, /[\u0100-\uffff]/.test(text) ? "utf8" : "latin1"));
 }
 
 /** Pairs of what to look for and what to write there, both ways round. */

@@ -1,10 +1,22 @@
 // A `fuzz(data)` function as a target, whose inputs are raw bytes.
 import { Buffer } from "node:buffer";
-import { mutateBytes, randomBytes, shrinkBytes, substituteBytes } from "../../engine/kit/bytes.ts";
+import type { Random } from "../../../lib/base/random.ts";
+import { literals } from "../../engine/instrument/literals.ts";
+import {
+  insertBytes,
+  mutateBytes,
+  randomBytes,
+  shrinkBytes,
+  substituteBytes,
+} from "../../engine/kit/bytes.ts";
+import { exampleOf } from "../../engine/kit/patterns.ts";
+import { textBytes } from "../../engine/kit/spellings.ts";
 import type { Target, Verdict } from "../../engine/target.ts";
-import type { UsersFunction } from "./load.ts";
+import { isThenable, type UsersFunction } from "./load.ts";
 
+/** Without `--max-length`, only a seed or a comparison with the length makes an input longer. */
 const LENGTH_MAX = 4096;
+const WORD_SHARE = 0.1;
 const HEX_BYTES_MAX = 256;
 
 export function bytesTarget(
@@ -12,20 +24,30 @@ export function bytesTarget(
   packets: readonly Uint8Array[],
   lengthMax: number | undefined,
 ): Target<Uint8Array> {
+  const call = fuzz.length === 2 ? withCallback(fuzz) : fuzz;
+  const anyWord = wordSource();
   return {
     unit: "byte",
     generatedShare: 0.02,
-    seeds: () => [new Uint8Array(0), ...packets],
+    seeds: () => [new Uint8Array(0), ...packets.map((bytes) => bytes.subarray(0, lengthMax))],
     generate: ({ random }) =>
       randomBytes(random, Math.min(lengthMax ?? LENGTH_MAX, random.below(2 << random.below(8)))),
-    mutate: (input, chance, other) =>
-      mutateBytes(input, chance, other, lengthMax ?? Math.max(LENGTH_MAX, input.length)),
-    substitute: substituteBytes,
+    mutate(input, chance, other): Uint8Array {
+      const most = lengthMax ?? Math.max(LENGTH_MAX, input.length);
+      return anyWord && chance.random.chance(WORD_SHARE)
+        ? insertBytes(input, anyWord(chance.random), chance.random).subarray(0, most)
+        : mutateBytes(input, chance, other, most);
+    },
+    *substitute(input, comparison): Generator<Uint8Array> {
+      for (const bytes of substituteBytes(input, comparison)) yield bytes.subarray(0, lengthMax);
+    },
     shrink: shrinkBytes,
     size: (input) => input.length,
     run(input): Verdict | Promise<Verdict> {
-      // The target gets a copy, which it may change or keep.
-      const result = fuzz(Buffer.from(input));
+      // A copy, which the target may change or keep, and whose `buffer` holds nothing else.
+      const data = Buffer.allocUnsafeSlow(input.length);
+      data.set(input);
+      const result = call(data);
       return isThenable(result) ? Promise.resolve(result).then(() => undefined) : undefined;
     },
     extension: () => ".bin",
@@ -35,8 +57,25 @@ export function bytesTarget(
   };
 }
 
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
+/** Jazzer.js lets a target take a second argument, which it calls when it is done. */
+function withCallback(fuzz: UsersFunction): UsersFunction {
+  return (data) =>
+    new Promise<void>((resolve, reject) => {
+      const result = fuzz(data, (error: unknown) => error ? reject(error) : resolve());
+      if (isThenable(result)) result.then(() => resolve(), reject);
+    });
+}
+
+/** Draws from the strings and regular expressions of the target's code, if it has any. */
+function wordSource(): ((random: Random) => Uint8Array) | undefined {
+  const { words, patterns } = literals();
+  if (words.length + patterns.length === 0) return undefined;
+  return (random) => {
+    const isPattern = words.length === 0 || (patterns.length > 0 && random.chance(0.3));
+    let text = isPattern ? exampleOf(random.pick(patterns), random) : random.pick(words);
+    while (words.length > 0 && random.chance(0.4)) text += random.pick(words);
+    return textBytes(text);
+  };
 }
 
 function hexLines(bytes: Uint8Array): string {

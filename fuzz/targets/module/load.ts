@@ -42,3 +42,7 @@ export function exportOf(module: Exports, name: string): UsersFunction | undefin
   }
   return undefined;
 }
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
+}
