@@ -1,0 +1,166 @@
+// FreeBSD's allocators by size, and the calls that give a buffer storage or a position.
+import { plural } from "../base/format.ts";
+import { M_RDONLY, type Slot } from "../pool/records.ts";
+import {
+  EXT_JUMBO16,
+  EXT_JUMBO9,
+  EXT_JUMBOP,
+  EXT_MOD_TYPE,
+  MCLBYTES,
+  MJUM16BYTES,
+  MJUM9BYTES,
+  MJUMPAGESIZE,
+} from "./constants.ts";
+import { endPosition, type Kernel } from "./kernel.ts";
+import { requireBytes, requireMapped, requireSize, requireWithin } from "./requires.ts";
+
+const JUMBOS = [
+  { name: "jumbop", size: MJUMPAGESIZE, kind: EXT_JUMBOP },
+  { name: "jumbo9", size: MJUM9BYTES, kind: EXT_JUMBO9 },
+  { name: "jumbo16", size: MJUM16BYTES, kind: EXT_JUMBO16 },
+] as const;
+
+/** `m_getjcl` */
+export function getExact(k: Kernel, size: number, header: boolean, type: number): Slot {
+  if (size === MCLBYTES) return k.newCluster(header, type);
+  for (const jumbo of JUMBOS) {
+    if (jumbo.size !== size) continue;
+    return k.newExternal(header, type, k.allocator.zone(jumbo.name, size, size), jumbo.kind);
+  }
+  throw k.hazard("bad cluster size", `the size must be 2048, 4096, 9216 or 16384, but is ${size}`);
+}
+
+/** `m_get2` and `m_get3`: the smallest buffer that holds `size`. */
+export function getFitting(
+  k: Kernel,
+  size: number,
+  sizeMax: number,
+  header: boolean,
+  type: number,
+): Slot {
+  requireSize(k, "the size", size);
+  if (size > sizeMax) return 0;
+  if (size <= (header ? k.profile.MHLEN : k.profile.MLEN)) return k.newInline(header, type);
+  if (size <= MCLBYTES) return k.newCluster(header, type);
+  return getExact(k, JUMBOS.find((jumbo) => size <= jumbo.size)!.size, header, type);
+}
+
+/** `m_getm2`: empty buffers with room for `length`, behind `original` if there is one. */
+export function getRoom(
+  k: Kernel,
+  original: Slot,
+  length: number,
+  header: boolean,
+  type: number,
+): Slot {
+  requireSize(k, "the length", length);
+  const { records } = k;
+  let head = 0;
+  let tail = 0;
+  for (let left = length; left > 0; left -= records.size(tail)) {
+    const first = header && head === 0 && original === 0;
+    const slot = left > MCLBYTES
+      ? getExact(k, MJUMPAGESIZE, first, type)
+      : k.newBuffer(left >= k.profile.MINCLSIZE, first, type);
+    if (slot === 0) return k.abandon(head);
+    if (head === 0) head = slot;
+    else records.next[tail] = slot;
+    tail = slot;
+  }
+  if (original === 0) return head;
+  records.next[records.last(original)] = head;
+  return original;
+}
+
+/** `MCLGET` */
+export function addCluster(k: Kernel, slot: Slot): boolean {
+  requireBare(k, slot);
+  return k.attachCluster(slot);
+}
+
+/** `MEXTMALLOC` */
+export function addMalloced(k: Kernel, slot: Slot, size: number): boolean {
+  requireSize(k, "the size", size);
+  requireBare(k, slot);
+  const { allocator } = k;
+  if (!allocator.admits(allocator.foreignZone, size)) return false;
+  const bytes = new Uint8Array(size);
+  const storage = { bytes, readOnly: false, costBytes: size };
+  allocator.attachForeign(slot, storage, EXT_MOD_TYPE);
+  return true;
+}
+
+/** How `MEXTADD` attaches a caller's bytes. */
+export interface ExternalOptions {
+  /** No call may write to the bytes. */
+  readOnly?: boolean;
+  /** Runs once, when the last buffer that points to the bytes is freed. */
+  release?: () => void;
+  /** One of the `EXT_` kinds. The default is `EXT_MOD_TYPE`. */
+  kind?: number;
+  /** Where the data begins in the bytes. What lies before is leading space. */
+  offset?: number;
+  /** The data's length. The default is all from `offset` on. */
+  length?: number;
+}
+
+/** `MEXTADD` */
+export function addExternal(
+  k: Kernel,
+  slot: Slot,
+  bytes: Uint8Array,
+  options: ExternalOptions,
+): void {
+  requireBytes(k, bytes);
+  const { readOnly = false, release, kind = EXT_MOD_TYPE, offset = 0 } = options;
+  const { length = bytes.length - offset } = options;
+  const { records } = k;
+  requireSize(k, "the storage's size", bytes.length);
+  requireWithin(k, "the offset", offset, 0, bytes.length);
+  requireWithin(k, "the length", length, 0, bytes.length - offset);
+  requireBare(k, slot);
+  if (records.next[slot] !== 0) {
+    throw k.hazard("storage on a chain", "the chain must be one buffer");
+  }
+  k.allocator.attachForeign(slot, { bytes, readOnly, costBytes: 0, release }, kind);
+  if (readOnly) records.flags[slot] |= M_RDONLY;
+  records.data[slot] = offset;
+  records.len[slot] = length;
+  k.growPacket(slot, length);
+}
+
+function requireBare(k: Kernel, slot: Slot): void {
+  if (k.records.isExternal(slot)) {
+    throw k.hazard("storage twice", "the buffer must be inline, but it has external storage");
+  }
+  if (k.records.len[slot] > 0) {
+    const holds = plural(k.records.len[slot], "byte");
+    throw k.hazard("storage over data", `the buffer must be empty, but it holds ${holds}`);
+  }
+}
+
+/** `m_align`. NetBSD's two macros take the storage to have `assumedSize` bytes, whatever it has. */
+export function align(k: Kernel, slot: Slot, length: number, assumedSize: number): void {
+  const { records } = k;
+  const size = records.size(slot);
+  requireSize(k, "the length", length);
+  requireMapped(k, slot);
+  if (records.offset(slot) !== 0) {
+    throw k.hazard("align twice", `the offset must be 0, but is ${records.offset(slot)}`);
+  }
+  if (records.len[slot] > 0) {
+    const holds = plural(records.len[slot], "byte");
+    throw k.hazard("align with data", `the buffer must be empty, but it holds ${holds}`);
+  }
+  if (length > size) {
+    throw k.hazard(
+      "align too large",
+      `the length must be at most the size, ${size}, but is ${length}`,
+    );
+  }
+  if (endPosition(assumedSize, length) !== endPosition(size, length)) {
+    const rule = `the storage must have the ${assumedSize} bytes that the macro assumes`;
+    throw k.hazard("align ignores storage", `${rule}, but has ${size}`);
+  }
+  records.data[slot] += endPosition(size, length);
+}

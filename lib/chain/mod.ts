@@ -1,0 +1,14 @@
+export type { ExternalOptions } from "./allocate.ts";
+export { type Bsd, bsdFor } from "./bsd.ts";
+export type { CheckOptions } from "./check.ts";
+export { ENOBUFS, type How, M_NOWAIT, M_WAITOK } from "./constants.ts";
+export type { Cursor } from "./cursor.ts";
+export { type FreeBsd, freebsd } from "./freebsd.ts";
+export type { Place } from "./handles.ts";
+export { HazardError, type HazardKind } from "./hazards.ts";
+export type { BufferInfo } from "./inspect.ts";
+export { type NetBsd, netbsd } from "./netbsd.ts";
+export type { PacketHeader } from "./packet_header.ts";
+export type { ProfileName } from "./profile.ts";
+export type { PacketQueue } from "./queue.ts";
+export type { UnmappedOptions } from "./unmapped.ts";

@@ -1,0 +1,143 @@
+// Packets from a device: laid out as `m_devget` does it, or in fixed cells.
+import { M_PKTHDR, type Slot } from "../pool/records.ts";
+import type { Zone } from "../pool/zone.ts";
+import { EXT_MOD_TYPE, MAX_LINKHDR, MCLBYTES, MT_DATA } from "./constants.ts";
+import type { Kernel } from "./kernel.ts";
+import type { Profile } from "./profile.ts";
+import { requireSize } from "./requires.ts";
+
+/** Between a NetBSD frame's payload and its trailer lie a type and a length, which are dropped. */
+const TRAILER_PREFIX_BYTES = 4;
+
+/** The memory that `receivePacket` takes for `length` bytes at offset 0. */
+export function packetCost(profile: Profile, length: number): number {
+  const { MSIZE, MLEN, MHLEN, MINCLSIZE } = profile;
+  if (length <= MHLEN) return MSIZE;
+  const fullClusters = Math.floor(length / MCLBYTES);
+  const rest = length - fullClusters * MCLBYTES;
+  if (rest >= MINCLSIZE) return (fullClusters + 1) * (MSIZE + MCLBYTES);
+  const headerBytes = fullClusters === 0 ? MLEN - MHLEN : 0;
+  return fullClusters * (MSIZE + MCLBYTES) + Math.ceil((rest + headerBytes) / MLEN) * MSIZE;
+}
+
+/** A packet of `length` bytes behind `padding`, of which the first `kept` are copied in. */
+export function receivePacket(
+  k: Kernel,
+  bytes: Uint8Array,
+  start: number,
+  kept: number,
+  length: number,
+  padding: number,
+): Slot {
+  const { records, profile } = k;
+  const head = k.newBuffer(length + padding >= profile.MINCLSIZE, true, MT_DATA);
+  if (head === 0) return 0;
+  const linkRoom = length + padding + MAX_LINKHDR <= profile.MHLEN ? MAX_LINKHDR : 0;
+  records.data[head] += padding + linkRoom;
+  records.pktlen[head] = length;
+  const count = fill(k, head, bytes, start, kept, length);
+  if (count === length) return head;
+  return addRun(k, head, bytes, start + count, kept - count, length - count)
+    ? head
+    : k.abandon(head);
+}
+
+/** Gives an empty buffer as much of a run as it holds, and says how much that is. */
+function fill(
+  k: Kernel,
+  slot: Slot,
+  bytes: Uint8Array,
+  start: number,
+  kept: number,
+  length: number,
+) {
+  const { end, data, len } = k.records;
+  const count = Math.min(length, end[slot] - data[slot]);
+  len[slot] = count;
+  if (kept > 0) k.write(slot, 0, bytes, start, Math.min(count, kept));
+  return count;
+}
+
+function addRun(
+  k: Kernel,
+  last: Slot,
+  bytes: Uint8Array,
+  start: number,
+  kept: number,
+  length: number,
+) {
+  let tail = last;
+  for (let done = 0; done < length;) {
+    const slot = k.newBuffer(length - done >= k.profile.MINCLSIZE, false, MT_DATA);
+    if (slot === 0) return false;
+    k.records.next[tail] = slot;
+    tail = slot;
+    done += fill(k, slot, bytes, start + done, kept - done, length - done);
+  }
+  return true;
+}
+
+/** FreeBSD's `m_devget`, where `off` is padding. */
+export function devgetPadded(k: Kernel, bytes: Uint8Array, off: number): Slot {
+  if (bytes.length === 0 || off < 0 || off > k.profile.MHLEN) return 0;
+  return receivePacket(k, bytes, 0, bytes.length, bytes.length, off);
+}
+
+/** NetBSD's `m_devget`, where `off` is the place of a trailer that is to come first. */
+export function devgetTrailer(k: Kernel, bytes: Uint8Array, off: number): Slot {
+  requireSize(k, "the offset", off);
+  if (bytes.length === 0) throw k.hazard("empty frame", "the frame must have at least 1 byte");
+  if (off === 0) return receivePacket(k, bytes, 0, bytes.length, bytes.length, 0);
+  const trailerStart = off + TRAILER_PREFIX_BYTES;
+  if (trailerStart > bytes.length) {
+    const figures = `it begins at ${trailerStart} and the frame ends at ${bytes.length}`;
+    throw k.hazard("trailer beyond the frame", `the trailer must lie in the frame, but ${figures}`);
+  }
+  const trailerBytes = bytes.length - trailerStart;
+  const head = receivePacket(k, bytes, trailerStart, trailerBytes, trailerBytes, 0);
+  if (head === 0) return 0;
+  k.records.pktlen[head] += off;
+  return addRun(k, k.records.last(head), bytes, 0, off, off) ? head : k.abandon(head);
+}
+
+/** Buffers that cost nothing themselves, each with one block of a zone. */
+export class Cells {
+  declare readonly zone: Zone;
+  declare private readonly descriptors: Zone;
+  declare private readonly kernel: Kernel;
+
+  constructor(k: Kernel, zone: Zone) {
+    this.zone = zone;
+    this.descriptors = k.allocator.zone("descriptor", 0, 0);
+    this.kernel = k;
+  }
+
+  cost(length: number): number {
+    return Math.max(1, Math.ceil(length / this.zone.blockBytes)) * this.zone.costBytes;
+  }
+
+  /** An empty cell. The caller has had it admitted, unless it is free. */
+  take(header: boolean): Slot {
+    const { allocator } = this.kernel;
+    const slot = allocator.takeBuffer(this.descriptors, header ? M_PKTHDR : 0, MT_DATA, 0);
+    allocator.attachBlock(slot, this.zone, EXT_MOD_TYPE);
+    return slot;
+  }
+
+  /** As `receivePacket`. */
+  receive(bytes: Uint8Array, start: number, kept: number, length: number): Slot {
+    const k = this.kernel;
+    let head = 0;
+    let tail = 0;
+    for (let done = 0; done < length || head === 0;) {
+      if (!k.allocator.admits(this.zone, this.zone.costBytes)) return k.abandon(head);
+      const slot = this.take(head === 0);
+      if (head === 0) head = slot;
+      else k.records.next[tail] = slot;
+      tail = slot;
+      done += fill(k, slot, bytes, start + done, kept - done, length - done);
+    }
+    k.records.pktlen[head] = length;
+    return head;
+  }
+}

@@ -1,0 +1,120 @@
+// The preconditions that several calls share. Each runs before its call has changed anything.
+import { plural } from "../base/format.ts";
+import type { Slot } from "../pool/records.ts";
+import { INT_MAX } from "./constants.ts";
+import type { HazardError, HazardKind } from "./hazards.ts";
+import type { Kernel } from "./kernel.ts";
+
+export function requireInteger(k: Kernel, what: string, value: number): void {
+  if ((value | 0) !== value) throw outOfRange(k, what, value, -INT_MAX - 1, INT_MAX);
+}
+
+export function requireSize(k: Kernel, what: string, value: number): void {
+  if ((value | 0) !== value || value < 0) throw outOfRange(k, what, value, 0, INT_MAX);
+}
+
+export function requireWithin(
+  k: Kernel,
+  what: string,
+  value: number,
+  low: number,
+  high: number,
+): void {
+  if (!Number.isInteger(value) || value < low || value > high) {
+    throw outOfRange(k, what, value, low, high);
+  }
+}
+
+function outOfRange(
+  k: Kernel,
+  what: string,
+  value: number,
+  low: number,
+  high: number,
+): HazardError {
+  const range = high === INT_MAX && low === 0 && value < 0
+    ? "0 or more"
+    : `a whole number from ${low} to ${high}`;
+  return k.hazard("bad argument", `${what} must be ${range}, but is ${value}`);
+}
+
+export function requireBytes(k: Kernel, bytes: Uint8Array): void {
+  if (!(bytes instanceof Uint8Array)) {
+    throw k.hazard("bad argument", "the data must be a Uint8Array");
+  }
+}
+
+/** `count` bytes from `start` must lie in the caller's array. */
+export function requireSlice(k: Kernel, bytes: Uint8Array, start: number, count: number): void {
+  if (start >= 0 && count >= 0 && start + count <= bytes.length) return;
+  const range = `${plural(count, "byte")} from ${start}`;
+  throw k.hazard("bad argument", `${range} must lie in the array, which has ${bytes.length}`);
+}
+
+export function requireRange(
+  k: Kernel,
+  head: Slot,
+  off: number,
+  length: number,
+  kind: HazardKind = "range beyond the chain",
+): void {
+  requireSize(k, "the offset", off);
+  requireSize(k, "the length", length);
+  if (off + length <= k.records.len[head]) return;
+  const total = k.records.total(head);
+  if (off + length <= total) return;
+  const has = `the chain has ${plural(total, "byte")}`;
+  throw k.hazard(
+    kind,
+    `the range must lie in the chain, but it ends at ${off + length} and ${has}`,
+  );
+}
+
+export function requireHeader(k: Kernel, head: Slot, kind: HazardKind, whose = "the chain"): void {
+  if (!k.records.hasHeader(head)) throw k.hazard(kind, `${whose} must have a packet header`);
+}
+
+export function requireTruePktlen(k: Kernel, head: Slot): void {
+  const { records } = k;
+  if (!records.hasHeader(head) || records.pktlen[head] === records.total(head)) return;
+  const figures = `it is ${records.pktlen[head]} and the chain has ${records.total(head)}`;
+  throw k.hazard("stale pktlen", `pktlen must equal the chain's bytes, but ${figures}`);
+}
+
+/** The header's length must cover the `count` bytes that the call takes from it. */
+export function requirePktlenCovers(k: Kernel, head: Slot, count: number): void {
+  const pktlen = k.records.pktlen[head];
+  if (!k.records.hasHeader(head) || pktlen >= count) return;
+  const figures = `it is a stale ${pktlen}, and would become ${pktlen - count}`;
+  throw k.hazard("negative pktlen", `pktlen must not fall below 0, but ${figures}`);
+}
+
+export function requireLengthFits(k: Kernel, length: number): void {
+  if (length <= INT_MAX) return;
+  throw k.hazard("length overflow", `a length must fit a C int, but would be ${length}`);
+}
+
+/** For a buffer that is about to be written because it looks writable. */
+export function requireUnsealed(k: Kernel, slot: Slot, count: number): void {
+  if (count === 0 || !k.records.isSealed(slot)) return;
+  const rule = "storage attached read-only must not be written";
+  throw k.hazard("wiped mark", `${rule}, though its buffer has lost the read-only mark`);
+}
+
+export function requireMapped(k: Kernel, slot: Slot): void {
+  if (!k.records.isUnmapped(slot)) return;
+  throw k.hazard("unmapped bytes", "the buffer must have addressable data, but it is unmapped");
+}
+
+/** Two chains are apart if they do not end in the same buffer. */
+export function requireApart(k: Kernel, first: Slot, second: Slot): void {
+  if (k.records.last(first) !== k.records.last(second)) return;
+  throw k.hazard("chain given twice", "the two chains must be different ones");
+}
+
+/** For a buffer that is about to become a head. */
+export function requireNoInnerHeader(k: Kernel, slot: Slot): void {
+  if (slot === 0 || !k.records.hasHeader(slot)) return;
+  const rule = "a buffer with a leftover packet header must not become a head";
+  throw k.hazard("inner header becomes the head", rule);
+}

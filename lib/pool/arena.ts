@@ -1,0 +1,95 @@
+import { InputError } from "../base/errors.ts";
+import { formatBytes } from "../base/format.ts";
+
+/** Every address fits a signed 32-bit integer. */
+export const ARENA_BYTES_MAX = 2 ** 31 - 2 ** 16;
+
+/** Up to here a loop is quicker than a call into the runtime. */
+const WORD_LOOP_BYTES_MAX = 64;
+const BYTE_LOOP_BYTES_MAX = 16;
+
+/** One block of memory that never moves. The system backs a page only once it is touched. */
+export class Arena {
+  declare readonly bytes: Uint8Array;
+  /** The front of `bytes`, so that a place in one is the same place in the other. */
+  declare readonly scratch: Uint8Array;
+  declare private readonly words: DataView;
+  declare private readonly buffer: ArrayBuffer;
+  declare private readonly bottom: number;
+  declare private top: number;
+
+  constructor(scratchBytes: number, blockBytes: number) {
+    this.bottom = roundUp(scratchBytes, 64);
+    this.top = this.bottom;
+    this.buffer = new ArrayBuffer(Math.min(this.bottom + blockBytes, ARENA_BYTES_MAX));
+    this.bytes = new Uint8Array(this.buffer);
+    this.words = new DataView(this.buffer);
+    this.scratch = this.bytes.subarray(0, scratchBytes);
+  }
+
+  /** The address of a new block, on a boundary of 8 bytes. */
+  carve(blockBytes: number): number {
+    const address = this.top;
+    if (address + blockBytes > this.bytes.length) {
+      const limit = formatBytes(this.bytes.length);
+      throw new InputError(`Cannot hold more than ${limit} of buffers at once: use a smaller pool`);
+    }
+    this.top += roundUp(blockBytes, 8);
+    return address;
+  }
+
+  /** Takes all blocks back and zeroes them, so that no run can see the bytes of the last. */
+  reset(): void {
+    this.bytes.fill(0, this.bottom, this.top);
+    this.top = this.bottom;
+  }
+
+  /** Copies between two ranges of the arena that do not overlap. */
+  move(to: number, from: number, count: number): void {
+    if (count > WORD_LOOP_BYTES_MAX || count < 4) {
+      this.bytes.copyWithin(to, from, from + count);
+      return;
+    }
+    const { words } = this;
+    const lastWord = count - 4;
+    for (let at = 0; at < lastWord; at += 4) {
+      words.setInt32(to + at, words.getInt32(from + at, true), true);
+    }
+    words.setInt32(to + lastWord, words.getInt32(from + lastWord, true), true);
+  }
+
+  /** Copies between any arrays. Where both lie in the arena, it makes no view. */
+  copy(target: Uint8Array, to: number, source: Uint8Array, from: number, count: number): void {
+    if (this.isFront(source) && this.isFront(target)) {
+      this.move(to, from, count);
+    } else if (count <= BYTE_LOOP_BYTES_MAX) {
+      for (let at = 0; at < count; at++) target[to + at] = source[from + at];
+    } else if (count === source.length) {
+      target.set(source, to);
+    } else {
+      this.copyPart(target, to, source, from, count);
+    }
+  }
+
+  private isFront(bytes: Uint8Array): boolean {
+    return bytes === this.bytes || bytes === this.scratch;
+  }
+
+  private copyPart(
+    target: Uint8Array,
+    to: number,
+    source: Uint8Array,
+    from: number,
+    count: number,
+  ) {
+    if (source.buffer === this.buffer && target.buffer === this.buffer) {
+      this.move(target.byteOffset + to, source.byteOffset + from, count);
+    } else {
+      target.set(source.subarray(from, from + count), to);
+    }
+  }
+}
+
+function roundUp(value: number, step: number): number {
+  return (value + step - 1) & -step;
+}
