@@ -18,7 +18,9 @@ export const TARGETS = {
   },
   hub: {
     summary: "data, commands and malformed frames on several ports",
-    instrumented: ["lib/hub"],
+    // The checker and the figures would cost more than they tell.
+    instrumented: ["hub", "devices", "frame_devices", "frame_router", "command", "memory"]
+      .concat("backlog", "held_bytes", "deque").map((name) => `lib/hub/${name}`),
   },
   capture: {
     summary: "damaged captures in every form",

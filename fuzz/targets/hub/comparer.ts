@@ -80,13 +80,21 @@ export class Comparer implements HubObserver {
 
   sendsPacket(port: Port, packet: Packet): void {
     this.#hub.memory.read(packet, leaving, 0);
+    const copy = this.#sent.next?.copy;
     this.sendsMessage(port, leaving.subarray(0, packet.keptBytes));
+    // A capture of what was sent shows a flooded frame at its first copy alone.
+    if (packet.departures !== copy) {
+      throw new Mismatch(
+        "copies",
+        `The hub counts copy ${copy} of a frame as ${packet.departures}`,
+      );
+    }
   }
 
   sendsMessage({ number: port }: Port, bytes: Uint8Array): void {
     const { next } = this.#sent;
     const isSame = port === next?.port && areEqual(bytes, next.bytes);
-    const mismatch = this.#sent.match({ port, timePs: this.#nowPs(), bytes }, isSame);
+    const mismatch = this.#sent.match({ port, timePs: this.#nowPs(), bytes, copy: 1 }, isSame);
     if (mismatch) throw mismatch;
   }
 

@@ -2,6 +2,7 @@
 import { InputError } from "../../../lib/base/errors.ts";
 import { LINK_HUB_FRAMES } from "../../../lib/capture/packet.ts";
 import { readPacketsSync, writePackets } from "../../../lib/capture/packets.ts";
+import { WRITER_BUFFER_BYTES } from "../../../lib/capture/writer.ts";
 import { flagsOf, settingsOf } from "./flags.ts";
 import { type HubInput, recordsOf, stepsOf } from "./input.ts";
 import type { WireRecord } from "./reference/model.ts";
@@ -9,6 +10,8 @@ import type { WireRecord } from "./reference/model.ts";
 const COMMAND = ["pktbuf", "replay", "--check"];
 /** The start of 2001, so that a timestamp that goes back stays after 1970. */
 const FIRST_NS = 978_307_200_000_000_000n;
+
+let writerBuffer: Uint8Array | undefined;
 
 export function replayCommand({ settings }: HubInput): string[] {
   return [...COMMAND, ...flagsOf(settings)];
@@ -27,6 +30,7 @@ export function encodeInput(input: HubInput): Uint8Array {
     comment: replayCommand(input).join(" "),
     linkType: LINK_HUB_FRAMES,
     interfaceCount: input.settings.ports,
+    buffer: writerBuffer ??= new Uint8Array(WRITER_BUFFER_BYTES),
   });
 }
 

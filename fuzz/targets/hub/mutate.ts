@@ -1,4 +1,5 @@
 // New inputs, and changed copies of old ones.
+import type { Random } from "../../../lib/base/random.ts";
 import { mutateList } from "../../engine/kit/lists.ts";
 import { mutateNumber } from "../../engine/kit/numbers.ts";
 import type { Chance, Comparison } from "../../engine/target.ts";
@@ -15,25 +16,36 @@ import {
   type Step,
 } from "./input.ts";
 import { KIND, kindOf } from "./reference/frames.ts";
-import type { Settings } from "./reference/model.ts";
+import { DEFAULTS, type Settings } from "./reference/model.ts";
 
-const STEPS_MAX = 100;
-/** An input's bytes times its ports, which is about what it costs to run. */
-const WORK_MAX = 300_000;
+const STEPS_MAX = 150;
+/** Bounds on what an input costs to run: any input, and one that is always worth mutating. */
+const WORK_MAX = { any: 500_000, light: 20_000 };
 /** A frame's first bytes, which hold every field but a list or a payload. */
 const FIELD_BYTES = 8;
 
 export function generateInput({ random }: Chance, profile?: Settings["profile"]): HubInput {
   const settings = drawSettings(random, profile);
-  const count = random.between(2, random.pick([5, 10, 10, 20]));
+  if (settings.ports <= 4 && random.chance(0.012)) return generateBulk(random, settings);
+  const count = random.between(2, random.pick([4, 8, 8, 16]));
   return affordable({ settings, steps: drawSteps(drawScene(random, settings), count) });
+}
+
+/** Hundreds of frames, mostly with room for them all: tables have to grow, and counters carry. */
+function generateBulk(random: Random, drawn: Settings): HubInput {
+  const roomy = { poolBytes: DEFAULTS.poolBytes, queueLimitBytes: null };
+  const settings = random.chance(0.7) ? { ...drawn, ...roomy } : drawn;
+  const largeShare = random.pick([0, 1]);
+  const scene = { ...drawScene(random, settings), burstMax: random.pick([20, 100]), largeShare };
+  return affordable({ settings, steps: drawSteps(scene, random.between(4, 24)) });
 }
 
 export function mutateInput(input: HubInput, chance: Chance, other: HubInput): HubInput {
   const { random } = chance;
   let { settings, steps } = input;
-  // Large hubs are slow, and must not take over the corpus.
-  if (settings.ports > 16 && random.chance(0.7)) settings = drawSettings(random);
+  // Heavy inputs reach much, so many are kept, but they must not take all the time.
+  const work = steps.reduce((sum, step) => sum + workOf(step, settings), 0);
+  if (!random.chance(WORK_MAX.light / work)) return generateInput(chance);
   while (random.chance(0.25)) settings = mutateSettings(settings, random);
   const scene = drawScene(random, settings);
   const at = random.below(steps.length);
@@ -49,13 +61,15 @@ export function mutateInput(input: HubInput, chance: Chance, other: HubInput): H
   return affordable({ settings, steps });
 }
 
-function affordable(input: HubInput): HubInput {
-  const { settings, steps } = input;
+function workOf({ bytes }: Step, { ports }: Settings): number {
   // A flood is one event for each port, and the reference looks at every port in each event.
-  const weight = settings.ports * Math.max(1, settings.ports / 64);
+  return (bytes.length + 32) * ports * Math.max(1, ports / 64);
+}
+
+function affordable({ settings, steps }: HubInput): HubInput {
   let work = 0;
-  const end = steps.findIndex((step) => (work += step.bytes.length * weight) > WORK_MAX);
-  return end < 0 ? input : { settings, steps: steps.slice(0, end) };
+  const end = steps.findIndex((step) => (work += workOf(step, settings)) > WORK_MAX.any);
+  return { settings, steps: end < 0 ? steps : steps.slice(0, end) };
 }
 
 function mutateStep(step: Step, scene: Scene, chance: Chance): Step {

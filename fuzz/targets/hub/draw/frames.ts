@@ -5,9 +5,8 @@ import { bigEndian, KIND, NO_ONE_PORT, OPCODES } from "../reference/frames.ts";
 import { drawRoomBytes } from "./settings.ts";
 import type { Scene } from "./scene.ts";
 
-/** Mostly the scene's busy port, so that frames and commands meet there. */
-export function drawPort({ random, settings, busyPort }: Scene): number {
-  return random.chance(0.6) ? busyPort : random.below(settings.ports);
+function drawPort({ random, settings, busyPort, busyShare }: Scene): number {
+  return random.chance(busyShare) ? busyPort : random.below(settings.ports);
 }
 
 /** A port that the hub lacks, or an address without one. */
@@ -82,7 +81,9 @@ function drawLimitBytes({ random, settings }: Scene): number {
 function drawRoutes(scene: Scene, isBad: () => boolean, room: number): number[] {
   const { random, namedAddresses } = scene;
   const fitting = (room - 1) >> 1;
-  const length = random.chance(0.85) ? random.between(0, 3) : fitting - random.below(2);
+  const length = random.chance(0.85)
+    ? random.pick([0, 1, 1, 2, 2, 3, 4])
+    : fitting - random.below(2);
   const routes = Array.from({ length }, () => [
     random.chance(0.6) ? drawPort(scene) : Math.min(drawStranger(scene), 254),
     random.chance(0.15) ? NO_ONE_PORT : random.below(scene.settings.ports),
@@ -92,6 +93,7 @@ function drawRoutes(scene: Scene, isBad: () => boolean, room: number): number[] 
     const route = routes[random.chance(0.5) ? length - 1 : random.below(length)];
     if (random.chance(0.5)) route[0] = NO_ONE_PORT;
     else route[1] = drawStranger(scene);
+    if (random.chance(0.7)) return [length, ...routes.flat()];
   }
   const lie = random.pick([fitting + 1, fitting + 1, fitting + 2, length + 1, 128, 255]);
   return [isBad() ? Math.min(lie, 255) : length, ...routes.flat()];

@@ -6,8 +6,14 @@ import type { Settings } from "../reference/model.ts";
 export interface Scene {
   readonly random: Random;
   readonly settings: Settings;
-  /** Where most data goes, and what most commands name. */
+  /** Where `busyShare` of the data goes, and what that share of the commands name. */
   readonly busyPort: number;
+  readonly busyShare: number;
+  /** The fastest port. It sends `talkShare` of the records, whose frames so come in order. */
+  readonly talker: number;
+  readonly talkShare: number;
+  /** The most frames in one record. */
+  readonly burstMax: number;
   readonly opcodes: readonly number[];
   /** Those that `route` commands have named so far, refused ones too. */
   readonly namedAddresses: number[];
@@ -24,18 +30,23 @@ export interface Scene {
 }
 
 export function drawScene(random: Random, settings: Settings): Scene {
-  const opcodes = OPCODES.map((_, opcode) => opcode).filter(() => random.chance(0.4));
+  const opcodes = OPCODES.map((_, opcode) => opcode).filter(() => random.chance(0.3));
+  const { ratesBps } = settings;
   return {
     random,
     settings,
     busyPort: random.pick([0, settings.ports - 1, random.below(settings.ports)]),
+    busyShare: random.pick([0, 0.5, 0.9]),
+    talker: ratesBps.indexOf(Math.max(...ratesBps)),
+    talkShare: random.pick(ratesBps.length > 1 ? [0, 0.7, 0.9, 1] : [0, 0, 0.6]),
+    burstMax: random.pick([1, 2, 4, 4, 8]),
     opcodes: opcodes.length > 0 ? opcodes : [random.below(OPCODES.length)],
     namedAddresses: [],
-    commandShare: random.pick([0, 0.15, 0.3, 0.3, 0.5, 0.8]),
+    commandShare: random.pick([0, 0.15, 0.25, 0.25, 0.4, 0.7]),
     malformedShare: random.pick([0, 0.2, 0.5]),
     damageShare: random.pick([0, 0, 0.05, 0.15, 0.4]),
     floodShare: random.pick([0, 0.1, 0.4]),
-    largeShare: random.pick([0, 0.1, 0.1, 0.5]),
-    pauseShare: random.pick([0, 0.2, 0.5, 0.9]),
+    largeShare: random.pick([0, 0, 0.15, 0.5]),
+    pauseShare: random.pick([0, 0.1, 0.3, 0.8]),
   };
 }

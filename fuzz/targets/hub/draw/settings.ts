@@ -6,7 +6,7 @@ const HOUR_NS = 3.6e12;
 const NUDGES = [0, 0, 0, 0, 0, -1, 1];
 
 /** At 8G a byte takes 1 ns, 3G needs rounding, and at the slowest a few frames take hours. */
-const RATES_BPS = [1e9, 1e9, 1e9, 1e9, 8e9, 8e9, 8e9, 1e8, 1e10, 2.5e9, 3e9, 7e11, 1e6, 3000, 70];
+const RATES_BPS = [1e9, 1e9, 1e9, 1e9, 8e9, 8e9, 8e9, 1e8, 1e10, 2.5e9, 3e9, 7e11, 1e6, 3000, 7];
 const ALPHAS = [1, 1, 1, 0.5, 0.5, 2, 0.25, 0.0625, 8, 0.35, 1.1, 0.001, 1000];
 const CELLS_BYTES = [64, 64, 64, 128, 256, 512, 100, 63, 65, 16, 2048];
 
@@ -14,12 +14,12 @@ export function nudge(random: Random): number {
   return random.pick(NUDGES);
 }
 
-/** Memory for a few frames, to the byte or one beside it. */
+/** Memory for a few frames, mostly to the byte or one beside it. */
 export function drawRoomBytes(random: Random, settings: Settings, framesMax: number): number {
   const smallBytes = costOf(settings, 64) * random.between(1, framesMax);
   const largeBytes = random.chance(0.3) ? costOf(settings, 64 << random.below(4)) : 0;
-  const bytes = random.chance(0.05) ? largeBytes : smallBytes + largeBytes * random.between(1, 3);
-  return Math.max(1, bytes + nudge(random));
+  const bytes = random.chance(0.05) ? largeBytes : smallBytes + largeBytes * random.between(1, 4);
+  return Math.max(1, bytes + (random.chance(0.2) ? random.below(smallBytes) : nudge(random)));
 }
 
 /** The time that some frames take on one of the wires, to the nanosecond or one beside it. */
@@ -34,16 +34,26 @@ export function drawSpanNs(random: Random, settings: Settings, framesMax: number
 
 function drawPorts(random: Random): number {
   if (random.chance(0.9)) return random.pick([2, 2, 3, 3, 3, 3, 4, 4, 4, 5]);
-  return random.chance(0.97) ? random.between(5, 9) : random.pick([16, 17, 33, 129, 254, 254]);
+  return random.chance(0.93) ? random.between(5, 9) : random.pick([16, 17, 33, 129, 254, 254]);
 }
 
 function drawRates(random: Random, { ports }: Settings): number[] {
   const baseBps = random.pick(RATES_BPS);
-  if (random.chance(0.45)) return [baseBps];
-  const drawOne = () =>
-    random.chance(0.05) ? random.pick(RATES_BPS) : baseBps * random.pick([1, 1, 1, 2, 10]) /
-      random.pick([1, 1, 2, 10]);
-  return Array.from({ length: random.between(2, Math.min(ports, 8)) }, drawOne);
+  const roll = random.below(10);
+  if (roll < 3) return [baseBps];
+  const length = Math.min(ports, 8);
+  if (roll < 8) {
+    // One fast port fills the queues of all the others.
+    const slowBps = Math.ceil(baseBps / random.pick([4, 10, 100, 100]));
+    return Array<number>(length).fill(slowBps).with(
+      random.pick([0, 0, random.below(length)]),
+      baseBps,
+    );
+  }
+  return Array.from({ length: random.between(2, length) }, () => {
+    if (random.chance(0.05)) return random.pick(RATES_BPS);
+    return Math.ceil(baseBps * random.pick([1, 1, 1, 2, 10]) / random.pick([1, 1, 2, 10]));
+  });
 }
 
 function drawLongNs(random: Random): number {
@@ -60,13 +70,14 @@ const DRAWS: Draws = {
   overheadBytes: (random) => random.pick([0, 0, 0, 0, 24, 24, 1, 64, 300]),
   cellBytes: (random) => random.chance(0.5) ? null : random.pick(CELLS_BYTES),
   poolBytes: (random, settings) =>
-    random.chance(0.15)
-      ? random.pick([DEFAULTS.poolBytes, 65_536, 65_537])
-      : drawRoomBytes(random, settings, random.pick([3, 6, 6, 12, 24])),
-  policy: (random) => random.pick(POLICIES),
+    random.chance(0.2)
+      ? random.pick([DEFAULTS.poolBytes, DEFAULTS.poolBytes, 65_537])
+      : drawRoomBytes(random, settings, random.pick([3, 5, 8, 8, 16])),
+  // Only these two weigh a queue against the rest.
+  policy: (random) => random.pick([...POLICIES, "dynamic", "pushout", "pushout"]),
   alpha: (random) => random.pick(ALPHAS),
   queueLimitBytes: (random, settings) =>
-    random.chance(0.75) ? null : drawRoomBytes(random, settings, 5),
+    random.chance(0.8) ? null : drawRoomBytes(random, settings, 5),
   reserve: (random) => random.pick([0, 0, 1, 1, 2, 2, 2, 3, 40]),
   backoffNs: (random, settings) =>
     random.chance(0.5)

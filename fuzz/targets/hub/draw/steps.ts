@@ -53,17 +53,29 @@ export function cutStep(scene: Scene, step: Step): [Step, Step] {
   ];
 }
 
+/** `step` in pieces of a few bytes, as a slow device hands them over. */
+function dribble({ random }: Scene, step: Step): Step[] {
+  const pieceBytes = Math.ceil(step.bytes.length / random.between(8, 100));
+  return Array.from({ length: Math.ceil(step.bytes.length / pieceBytes) }, (_, index) => ({
+    port: step.port,
+    gapNs: index === 0 ? step.gapNs : 0,
+    bytes: step.bytes.subarray(index * pieceBytes, (index + 1) * pieceBytes),
+  }));
+}
+
+function drawSender({ random, settings: { ports }, talker, talkShare }: Scene): number {
+  if (random.chance(talkShare)) return talker;
+  // Of many ports only a few can be busy, and the ends of the range matter most.
+  return random.chance(0.3) ? random.pick([0, ports - 1]) : random.below(ports);
+}
+
 /** A record of one frame or of several. */
 export function drawStep(scene: Scene): Step {
-  const { random, settings } = scene;
+  const { random } = scene;
   const drawOne = () => random.chance(scene.damageShare) ? drawDamaged(scene) : drawFrame(scene);
-  const count = random.chance(0.8) ? 1 : random.between(2, random.chance(0.95) ? 4 : 40);
-  // Of many ports only a few can be busy, and the ends of the range matter most.
-  const port = random.chance(0.3)
-    ? random.pick([0, settings.ports - 1])
-    : random.below(settings.ports);
+  const count = random.chance(0.5) ? 1 : random.between(1, scene.burstMax);
   return {
-    port,
+    port: drawSender(scene),
     gapNs: random.chance(scene.pauseShare) ? drawGapNs(scene) : 0,
     bytes: count === 1 ? drawOne() : joinBytes(Array.from({ length: count }, drawOne)),
   };
@@ -71,7 +83,7 @@ export function drawStep(scene: Scene): Step {
 
 export function drawSteps(scene: Scene, count: number): Step[] {
   const { random } = scene;
-  const cutShare = random.pick([0, 0.1, 0.3]);
+  const cutShare = random.pick([0, 0, 0.1, 0.3]);
   const steps: Step[] = [];
   while (steps.length < count) {
     steps.push(drawStep(scene));
@@ -82,5 +94,7 @@ export function drawSteps(scene: Scene, count: number): Step[] {
       steps.push(rest);
     }
   }
-  return steps;
+  const at = random.below(steps.length);
+  if (!random.chance(0.02) || steps[at].bytes.length === 0) return steps;
+  return steps.toSpliced(at, 1, ...dribble(scene, steps[at]));
 }

@@ -48,7 +48,7 @@ function beginFrame(state: State, port: Port): void {
   const cost = costOf(state.settings, arrival.bytes.length);
   state.arrivals.push(arrival);
   port.received++;
-  port.arriving = { arrival, from: port, cost, home: "nowhere", holders: 1 };
+  port.arriving = { arrival, from: port, cost, home: "nowhere", holders: 1, copiesBegun: 0 };
   port.arriving.home = findHome(state, port.arriving);
 }
 
@@ -148,7 +148,8 @@ function startIfIdle(state: State, port: Port): void {
   const { bytes } = port.sending;
   const wireBytes = bytes.length + state.settings.overheadBytes;
   port.sendingEndsPs = state.nowPs + port.wire.timePs(wireBytes);
-  state.sent.push({ port: port.number, timePs: state.nowPs, bytes });
+  const copy = port.sending.kind === "data" ? ++port.sending.frame.copiesBegun : 1;
+  state.sent.push({ port: port.number, timePs: state.nowPs, bytes, copy });
 }
 
 function takeNext(state: State, port: Port): Transmission | null {

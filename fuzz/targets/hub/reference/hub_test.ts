@@ -19,10 +19,8 @@ test("the reference gives every figure, frame and time of the 24 recorded cases"
     const outcome = playReference(settingsOf(flags), input.records);
     assert.equal(firstDifference(report, figuresOf(outcome)), undefined, file);
 
-    // A capture holds a flooded frame once, and its copies share their bytes here.
-    const firstCopies = outcome.sent.filter(({ bytes }, index) =>
-      outcome.sent.findIndex((other) => other.bytes === bytes) === index
-    );
+    // A capture holds a flooded frame once.
+    const firstCopies = outcome.sent.filter(({ copy }) => copy === 1);
     const recorded = readRecords(sent);
     assert.deepEqual(
       firstCopies.map(({ port, timePs, bytes }) =>

@@ -73,6 +73,8 @@ export interface Sent {
   /** Of its first byte out. */
   timePs: bigint;
   bytes: Uint8Array;
+  /** From 1. Only a flooded frame has more. */
+  copy: number;
 }
 
 export interface Drop {

@@ -10,6 +10,7 @@ export interface Frame {
   home: "pool" | "slot" | "nowhere";
   /** The copies and the reply that still need its memory. */
   holders: number;
+  copiesBegun: number;
 }
 
 export type Transmission =
