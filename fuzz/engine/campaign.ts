@@ -92,11 +92,11 @@ export class Campaign {
 
   async run(): Promise<void> {
     const { signal } = this.#listener;
-    const pauseAll = (): void => this.#pauses.forEach((pause) => pause.abort());
+    const pauseAll = (): void => this.#pauseAll();
     signal.addEventListener("abort", pauseAll);
     try {
       while (this.findings.length < FINDINGS_MAX) {
-        if (!signal.aborted) await Promise.all(this.#lanes.map((lane) => this.#advance(lane)));
+        if (!signal.aborted) await this.#advanceAll();
         const lane = this.#earliestHit();
         if (!lane?.hit) return;
         const { hit } = lane;
@@ -109,8 +109,20 @@ export class Campaign {
       this.#listener.onWarning(`Stopped at ${FINDINGS_MAX} distinct faults`);
     } finally {
       signal.removeEventListener("abort", pauseAll);
-      pauseAll();
     }
+  }
+
+  #pauseAll(): void {
+    for (const pause of this.#pauses.values()) pause.abort();
+  }
+
+  /** If one lane fails, the others still tidy up before its error goes on. */
+  async #advanceAll(): Promise<void> {
+    const advances = this.#lanes.map((lane) => this.#advance(lane));
+    await Promise.all(advances).finally(() => {
+      this.#pauseAll();
+      return Promise.allSettled(advances);
+    });
   }
 
   async #advance(lane: Lane): Promise<void> {

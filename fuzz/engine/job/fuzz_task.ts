@@ -12,6 +12,8 @@ import { NOVELTY } from "./coverage.ts";
 import { Schedule } from "./schedule.ts";
 
 const CHECKPOINT_EVERY_MS = 50;
+/** Once a hang has been reported, the next ones are not worth the whole wait. */
+const KNOWN_HANG = { timeoutShare: 1 / 20, timeoutMsMin: 100 };
 
 export class FuzzLoop<Input> {
   readonly #job: Job<Input>;
@@ -25,6 +27,12 @@ export class FuzzLoop<Input> {
     this.#task = task;
     this.#schedule = new Schedule(job.target, this.#corpus, task.seed, task.cursor);
     job.guard.known = new Set(task.known);
+    const { vitals, target } = job;
+    if (job.guard.known.has(signature(vitals.hangFault())) && target.timeoutMs === undefined) {
+      const { timeoutMs } = vitals.limits;
+      const shorterMs = Math.max(KNOWN_HANG.timeoutMsMin, timeoutMs * KNOWN_HANG.timeoutShare);
+      vitals.limits = { ...vitals.limits, timeoutMs: Math.min(timeoutMs, shorterMs) };
+    }
   }
 
   async run(): Promise<void> {
