@@ -1,0 +1,107 @@
+// What must hold of reading any bytes at all. Each check gives how its rule broke, or nothing.
+import { InputError } from "../../../lib/base/errors.ts";
+import type { Random } from "../../../lib/base/random.ts";
+import { type CapturedPacket, writePackets } from "../../../lib/capture/packets.ts";
+import { sniff } from "../../../lib/capture/sniff.ts";
+import { type CaptureFormat, WRITER_BUFFER_BYTES } from "../../../lib/capture/writer.ts";
+import { randomHexText } from "./hex_forms.ts";
+import { modelPcap, modelPcapng } from "./model.ts";
+import { describeEnding, FILE_NAME, firstDifference, type Outcome, read } from "./outcome.ts";
+import { pack } from "./packers.ts";
+
+type Breach = string | undefined;
+type Check = (file: Uint8Array, outcome: Outcome, random: Random) => Breach | Promise<Breach>;
+
+const buffer = new Uint8Array(WRITER_BUFFER_BYTES);
+
+export const CHECKS: readonly { kind: string; rule: string; check: Check }[] = [
+  { kind: "unclear-error", rule: "An error is one line that names the file", check: errorIsClear },
+  { kind: "mismatch", rule: "A plain file reads as the model reads it", check: matchesModel },
+  { kind: "cut-dependent", rule: "A file reads the same in any pieces", check: sameInPieces },
+  { kind: "round-trip", rule: "What is written reads back", check: readsBack },
+  {
+    kind: "form-dependent",
+    rule: "Compression and hex text change no packet",
+    check: sameInOtherForm,
+  },
+];
+
+function errorIsClear(_: Uint8Array, { error }: Outcome): Breach {
+  if (error === undefined) return;
+  const unquoted = error.replace(/".*"/, "");
+  const isClear = error.startsWith("Cannot ") && error.includes(FILE_NAME) && error.length < 400 &&
+    !/\n|undefined|NaN|Infinity/.test(unquoted);
+  return isClear ? undefined : JSON.stringify(error);
+}
+
+function matchesModel(file: Uint8Array, outcome: Outcome): Breach {
+  const format = sniff(file);
+  if ((format !== "pcap" && format !== "pcapng") || outcome.ending === "stopped") return;
+  const { packets, ending } = format === "pcap" ? modelPcap(file) : modelPcapng(file);
+  const agrees = (ending === "whole") === (outcome.ending === "whole") &&
+    packets.length === outcome.packets.length;
+  if (agrees || ending === "odd") return firstDifference(outcome.packets, packets);
+  return `it was ${
+    describeEnding(outcome)
+  }, but the model finds it ${ending} after ${packets.length}`;
+}
+
+async function sameInPieces(file: Uint8Array, outcome: Outcome, random: Random): Promise<Breach> {
+  const pieceBytes = random.between(1, random.pick([4, 40, 400])) + (file.length >> 8);
+  const again = await read(file, pieceBytes);
+  const breach = describeEnding(again) === describeEnding(outcome)
+    ? firstDifference(again.packets, outcome.packets)
+    : `it was ${describeEnding(again)}, not ${describeEnding(outcome)}`;
+  return breach && `in pieces of ${pieceBytes} bytes, ${breach}`;
+}
+
+async function readsBack(_: Uint8Array, { packets }: Outcome, random: Random): Promise<Breach> {
+  if (packets.length === 0) return;
+  const format = random.pick<CaptureFormat>(["pcap", "pcapng"]);
+  const expected = packets.map(({ bytes, wireBytes, linkType, fcsBytes, timestampNs }) => ({
+    bytes,
+    wireBytes,
+    linkType,
+    timestampNs: timestampNs ?? 0n,
+    ...(format === "pcapng" && { fcsBytes }),
+  }));
+  if (expected.some(({ timestampNs }) => Math.abs(Number(timestampNs)) > 2 ** 52 * 1e9)) return;
+  try {
+    const breach = await differenceOf(writePackets(format, packets, { buffer }), expected);
+    return breach && `as ${format}, ${breach}`;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const fitsPcap = expected.every(({ linkType, timestampNs }) =>
+      linkType === expected[0].linkType && timestampNs >= 0n && timestampNs < 2n ** 32n * 10n ** 9n
+    );
+    return format === "pcap" && !fitsPcap ? undefined : error.message;
+  }
+}
+
+function sameInOtherForm(
+  file: Uint8Array,
+  outcome: Outcome,
+  random: Random,
+): Breach | Promise<Breach> {
+  if (outcome.ending !== "whole" || random.chance(0.7)) return;
+  if (outcome.facts?.compression.length === 0 && random.chance(0.5)) {
+    return differenceOf(pack(random, file), outcome.packets);
+  }
+  // The hex of a whole capture file is refused on purpose.
+  const frames = outcome.packets.map(({ bytes }) => bytes).filter((bytes) =>
+    bytes.length > 0 && !sniff(bytes)
+  );
+  if (frames.length === 0) return;
+  return differenceOf(randomHexText(random, frames), frames.map((bytes) => ({ bytes })));
+}
+
+async function differenceOf(
+  file: Uint8Array,
+  expected: readonly Partial<CapturedPacket>[],
+): Promise<Breach> {
+  const outcome = await read(file);
+  if (outcome.ending === "whole" && outcome.packets.length === expected.length) {
+    return firstDifference(outcome.packets, expected);
+  }
+  return `${expected.length} packets came back ${describeEnding(outcome)}`;
+}

@@ -1,0 +1,76 @@
+// Damaged captures in every form. An input is the file itself, so any tool can open a finding.
+import { crc32 } from "node:zlib";
+import { Random } from "../../../lib/base/random.ts";
+import { sniff } from "../../../lib/capture/sniff.ts";
+import { mutateBytes, shrinkBytes, substituteBytes } from "../../engine/kit/bytes.ts";
+import { magnitude, mix } from "../../engine/kit/numbers.ts";
+import type { Chance, Feedback, Target, Verdict } from "../../engine/target.ts";
+import { CHECKS } from "./checks.ts";
+import { randomFrames, randomPcap, randomPcapng } from "./containers.ts";
+import { randomHexText } from "./hex_forms.ts";
+import { type Outcome, read } from "./outcome.ts";
+import { pack } from "./packers.ts";
+
+const FILE_BYTES_MAX = 8192;
+const FORMS = ["pcap", "pcapng", "hex text", "gzip", "zstd", "lz4"];
+const ENDINGS = ["whole", "truncated", "refused"];
+const EXTENSIONS = { pcap: ".pcap", pcapng: ".pcapng", gzip: ".gz", zstd: ".zst", lz4: ".lz4" };
+
+export function createTarget(): Target<Uint8Array> {
+  return {
+    unit: "byte",
+    categories: { forms: FORMS, endings: ENDINGS },
+    generatedShare: 0.4,
+    generate,
+    mutate: (file, chance, other) => mutateBytes(file, chance, other, FILE_BYTES_MAX),
+    substitute: substituteBytes,
+    shrink: shrinkBytes,
+    size: (file) => file.length,
+    run,
+    extension(file) {
+      const format = sniff(file);
+      return format === null ? ".txt" : EXTENSIONS[format];
+    },
+    encode: (file) => file,
+    decode: (file) => file,
+    explain: (_input, _fault, path) => ({ inspect: ["pktbuf", "info", path] }),
+  };
+}
+
+/** Damage under the compression gets past its checksums, and damage over it tries the decoders. */
+function generate(chance: Chance): Uint8Array {
+  const { random } = chance;
+  const damaged = (file: Uint8Array): Uint8Array => {
+    if (random.chance(0.1)) return file.subarray(0, random.below(file.length + 1));
+    return random.chance(0.3) ? mutateBytes(file, chance, file, FILE_BYTES_MAX) : file;
+  };
+  const frames = randomFrames(random);
+  let file = damaged(
+    random.chance(0.3)
+      ? randomHexText(random, frames.filter((frame) => frame.length > 0))
+      : random.pick([randomPcap, randomPcapng, randomPcapng])(random, frames),
+  );
+  for (let share = 0.3; random.chance(share); share = 0.1) file = damaged(pack(random, file));
+  return file;
+}
+
+async function run(file: Uint8Array, feedback: Feedback): Promise<Verdict> {
+  const outcome = await read(file);
+  note(outcome, feedback);
+  feedback.countSteps(file.length);
+  // The checks' choices come from the file, so that a saved finding repeats.
+  const random = new Random(crc32(file));
+  for (const { kind, rule, check } of CHECKS) {
+    const breach = await check(file, outcome, random);
+    if (breach !== undefined) return { kind, message: `${rule}, but ${breach}`, identity: rule };
+  }
+}
+
+function note({ facts, ending, packets }: Outcome, feedback: Feedback): void {
+  const forms = facts
+    ? [facts.format, ...facts.compression].map((form) => FORMS.indexOf(form))
+    : [];
+  for (const form of forms) feedback.reach("forms", form);
+  if (ending !== "stopped") feedback.reach("endings", ENDINGS.indexOf(ending));
+  feedback.shape([...forms, ENDINGS.indexOf(ending), magnitude(packets.length)].reduce(mix, 0));
+}
