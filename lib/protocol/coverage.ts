@@ -12,6 +12,7 @@ export class Coverage {
   /** 4 or 6, or 0 without a whole IP header. */
   version = 0;
   ipAt = 0;
+  ipHeaderBytes = 0;
   /** The sum of an IPv4 header, with its checksum as it stands. */
   ipSum = 0;
   ipChecksum = 0;
@@ -20,6 +21,8 @@ export class Coverage {
   transport: Kind = KIND.unknown;
   start = 0;
   end = 0;
+  /** Where the transport header ends, less any options. */
+  headerEnd = 0;
   checksumAt = 0;
   /** The field as it stands. SCTP's is as `Crc32c` gives one. */
   checksum = 0;
@@ -29,21 +32,22 @@ export class Coverage {
   readonly #sum = new InternetSum();
 
   /**
-   * Reads a packet of `packetBytes` whose first `keptBytes` are known, from those that lie in
-   * `bytes` between `first` and `end`. Gives false if it needs more of the kept ones.
+   * Reads a packet of `packetBytes` whose first `keptBytes` are known, from the `length` that lie
+   * at `first` in `bytes`. Gives false if it needs more of the kept ones.
    */
   read(
     bytes: Uint8Array,
     first: number,
-    end: number,
+    length: number,
     keptBytes: number,
     packetBytes: number,
     linkType: number,
   ): boolean {
     const walker = this.#walker;
+    const end = first + length;
     walker.walk(bytes, first, end, first + packetBytes, linkType);
     const headerBytes = walker.isFragment ? 0 : transportHeaderBytes(walker.kind);
-    if (end - first < keptBytes && (walker.ranOut || walker.at + headerBytes > end)) return false;
+    if (length < keptBytes && (walker.ranOut || walker.at + headerBytes > end)) return false;
     this.version = walker.version;
     this.transport = KIND.unknown;
     if (walker.version === 4) this.#readIpv4(bytes, first);
@@ -55,6 +59,7 @@ export class Coverage {
   #readIpv4(bytes: Uint8Array, first: number): void {
     const { ipAt, ipHeaderBytes } = this.#walker;
     this.ipAt = ipAt - first;
+    this.ipHeaderBytes = ipHeaderBytes;
     this.#sum.reset();
     this.#sum.add(bytes, ipAt, ipAt + ipHeaderBytes);
     this.ipSum = this.#sum.value;
@@ -71,6 +76,7 @@ export class Coverage {
     this.transport = kind;
     this.start = at - first;
     this.end = this.start + length;
+    this.headerEnd = this.start + transportHeaderBytes(kind);
     this.checksumAt = field - first;
     if (kind === KIND.sctp) {
       this.checksum = bytes[field] | bytes[field + 1] << 8 | bytes[field + 2] << 16 |
