@@ -36,7 +36,9 @@ function parserOf(quantity: Quantity, least: number, most: number): Parser<numbe
     if (!match || scale === undefined) throw new InvalidArgumentError(`Give ${quantity.expected}`);
     // Fifteen digits undo the binary rounding in products such as 1.1 × 1000.
     const product = Number(match[1]) * scale;
-    const exact = Number.isInteger(product) ? product : Number(product.toPrecision(15));
+    const exact = scale === 1 || Number.isInteger(product)
+      ? product
+      : Number(product.toPrecision(15));
     if (!(exact >= least && exact <= most)) {
       throw new InvalidArgumentError(
         `It must be from ${quantity.format(least)} to ${quantity.format(most)}`,

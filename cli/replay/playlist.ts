@@ -2,7 +2,7 @@ import { InputError } from "../../lib/base/errors.ts";
 import { formatCount } from "../../lib/base/format.ts";
 import type { ByteSource } from "../../lib/capture/bytes.ts";
 import { openCapture } from "../../lib/capture/open.ts";
-import type { Arrivals, ArrivalSink } from "../../lib/replay/arrivals.ts";
+import type { Player } from "../../lib/replay/arrivals.ts";
 import type { Pattern, TrafficOptions } from "../../lib/traffic/options.ts";
 import { refuseTrafficFlags, type TrafficFlags, trafficFromFlags } from "../flags/traffic.ts";
 import { checkInput, type Input, openInput } from "../io/input.ts";
@@ -14,13 +14,6 @@ export interface PlaylistFlags extends TrafficFlags {
   gen?: Pattern;
   /** 0 is without end. */
   loop: number;
-}
-
-/** Where a playlist's records go. */
-export interface Player {
-  arrivals: Arrivals;
-  window: Uint8Array;
-  sink: ArrivalSink;
 }
 
 /** What `replay` and `size` play: files one after another or generated traffic, pass after pass. */

@@ -2,7 +2,7 @@ import { InputError } from "../../lib/base/errors.ts";
 import { formatShare } from "../../lib/base/format.ts";
 import type { ArrivalSink } from "../../lib/replay/arrivals.ts";
 import { findRemedies } from "../../lib/replay/remedies.ts";
-import { Replay } from "../../lib/replay/replay.ts";
+import { Replay, type ReplayOptions } from "../../lib/replay/replay.ts";
 import type { ReplayReport } from "../../lib/replay/report.ts";
 import { ShortTrace } from "../../lib/replay/short_trace.ts";
 import { Timeline } from "../../lib/replay/timeline.ts";
@@ -42,17 +42,7 @@ const PORT_ROWS_MAX = 8;
 export async function replayCommand(paths: string[], flags: ReplayFlags): Promise<void> {
   const playlist = new Playlist(paths, flags);
   const seed = playlist.traffic?.seed ?? flags.seed ?? freshSeed();
-  const replay = new Replay({
-    ...settingsFromFlags(flags),
-    ...storeFromFlags(flags),
-    ...arrivalOptionsFromFlags(flags),
-    check: flags.check,
-    checksums: flags.checksums,
-    fixChecksums: flags.fixChecksums,
-    fragmentBytes: flags.fragment,
-    failRate: flags.failRate,
-    seed,
-  });
+  const replay = new Replay(replayOptionsFromFlags(flags, seed));
   if (flags.writePort !== undefined) checkWritePort(flags.writePort, flags);
   catchInterrupts();
   const outputs = new ReplayOutputs(replay, flags, paths, playlist.isPlain);
@@ -93,6 +83,20 @@ export async function replayCommand(paths: string[], flags: ReplayFlags): Promis
     );
   } else printText(report, context, outputs.reportStream);
   judge(report, context, flags);
+}
+
+export function replayOptionsFromFlags(flags: ReplayFlags, seed: number): ReplayOptions {
+  return {
+    ...settingsFromFlags(flags),
+    ...storeFromFlags(flags),
+    ...arrivalOptionsFromFlags(flags),
+    check: flags.check,
+    checksums: flags.checksums,
+    fixChecksums: flags.fixChecksums,
+    fragmentBytes: flags.fragment,
+    failRate: flags.failRate,
+    seed,
+  };
 }
 
 function checkWritePort(port: number, { write, ports }: ReplayFlags): void {

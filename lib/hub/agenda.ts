@@ -1,54 +1,86 @@
+/** Room for the list to creep along, for each port, before it is moved back. */
+const SLOTS_PER_PORT = 16;
+const FIRST_SLOT = 8;
+
 /**
- * When each port next has one kind of event, in a tournament tree. Node 1 is the root, node n has
- * the children 2n and 2n + 1, and the leaves are the ports. The lowest port wins a tie.
+ * When each port next has one kind of event, as a sorted list with the lowest port first on a tie.
+ * The earliest comes off at no cost, and a new event nearly always belongs close to one end. That
+ * beats a tournament tree, which pays for its whole height twice for each event.
  */
 export class Agenda {
-  readonly #leaves: number;
+  /** The events lie from `#head` up to `#tail`, where `Infinity` ends them. */
   readonly #timesPs: Float64Array;
-  readonly #ports: Int32Array;
+  readonly #ports: Uint8Array;
+  #head = FIRST_SLOT;
+  #tail = FIRST_SLOT;
 
   constructor(portCount: number) {
-    this.#leaves = 1 << (32 - Math.clz32(portCount - 1));
-    this.#timesPs = new Float64Array(2 * this.#leaves).fill(Infinity);
-    this.#ports = new Int32Array(2 * this.#leaves);
-    for (let port = 0; port < this.#leaves; port++) this.#ports[this.#leaves + port] = port;
+    const slots = 256 + SLOTS_PER_PORT * portCount;
+    this.#timesPs = new Float64Array(slots).fill(Infinity);
+    this.#ports = new Uint8Array(slots);
   }
 
   /** `Infinity` when no port has an event. */
   get earliestPs(): number {
-    return this.#timesPs[1];
+    return this.#timesPs[this.#head];
   }
 
-  get earliestPort(): number {
-    return this.#ports[1];
+  /** Removes the earliest event, and gives its port. */
+  takeEarliest(): number {
+    return this.#ports[this.#head++];
   }
 
-  timePsOf(port: number): number {
-    return this.#timesPs[this.#leaves + port];
+  /** For a port that has no event here. */
+  add(port: number, timePs: number): void {
+    if (this.#tail === this.#ports.length - 1 || this.#head === 0) this.#moveBack();
+    const isEarly = timePs < this.#timesPs[(this.#head + this.#tail - 1) >> 1];
+    const slot = isEarly ? this.#openFromHead(port, timePs) : this.#openFromTail(port, timePs);
+    this.#timesPs[slot] = timePs;
+    this.#ports[slot] = port;
   }
 
-  /** Replaces the port's event. */
-  set(port: number, timePs: number): void {
-    const timesPs = this.#timesPs;
-    const ports = this.#ports;
-    let node = this.#leaves + port;
-    timesPs[node] = timePs;
-    while (node > 1) {
-      const left = node & ~1;
-      // Arithmetic, since no processor could predict this branch.
-      const winner = left + +(timesPs[left + 1] < timesPs[left]);
-      node >>= 1;
-      timesPs[node] = timesPs[winner];
-      ports[node] = ports[winner];
-    }
-  }
-
-  clear(port: number): void {
-    this.set(port, Infinity);
+  remove(port: number): void {
+    const slot = this.#ports.subarray(0, this.#tail).indexOf(port, this.#head);
+    if (slot < 0) return;
+    this.#timesPs.copyWithin(this.#head + 1, this.#head, slot);
+    this.#ports.copyWithin(this.#head + 1, this.#head, slot);
+    this.#head++;
   }
 
   moveOrigin(shiftPs: number): void {
-    if (this.earliestPs === Infinity) return;
-    for (let node = 1; node < this.#timesPs.length; node++) this.#timesPs[node] -= shiftPs;
+    for (let slot = this.#head; slot < this.#tail; slot++) this.#timesPs[slot] -= shiftPs;
+  }
+
+  #openFromHead(port: number, timePs: number): number {
+    const timesPs = this.#timesPs;
+    const ports = this.#ports;
+    let slot = this.#head--;
+    for (; timesPs[slot] < timePs || (timesPs[slot] === timePs && ports[slot] < port); slot++) {
+      timesPs[slot - 1] = timesPs[slot];
+      ports[slot - 1] = ports[slot];
+    }
+    return slot - 1;
+  }
+
+  #openFromTail(port: number, timePs: number): number {
+    const timesPs = this.#timesPs;
+    const ports = this.#ports;
+    const head = this.#head;
+    let slot = this.#tail++;
+    for (; slot > head; slot--) {
+      const beforePs = timesPs[slot - 1];
+      if (beforePs < timePs || (beforePs === timePs && ports[slot - 1] < port)) break;
+      timesPs[slot] = beforePs;
+      ports[slot] = ports[slot - 1];
+    }
+    return slot;
+  }
+
+  #moveBack(): void {
+    this.#timesPs.copyWithin(FIRST_SLOT, this.#head, this.#tail);
+    this.#ports.copyWithin(FIRST_SLOT, this.#head, this.#tail);
+    this.#tail += FIRST_SLOT - this.#head;
+    this.#head = FIRST_SLOT;
+    this.#timesPs.fill(Infinity, this.#tail);
   }
 }

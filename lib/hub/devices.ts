@@ -39,7 +39,7 @@ export abstract class Devices {
   ): void {
     const idle = !port.receiving && this.backlog.oldest(port.number) === NO_ENTRY;
     this.backlog.add(port.number, record, start, number, destination);
-    if (idle) this.clock.beginnings.set(port.number, this.clock.nowPs);
+    if (idle) this.clock.beginnings.add(port.number, this.clock.nowPs);
   }
 
   /**
@@ -89,15 +89,15 @@ export abstract class Devices {
     if (endPs <= completionPs && endPs <= beginningPs) {
       if (endPs > limitPs) return false;
       clock.nowPs = endPs;
-      hub.endTransmission(hub.ports[clock.transmissionEnds.earliestPort]);
+      hub.endTransmission(hub.ports[clock.transmissionEnds.takeEarliest()]);
     } else if (completionPs <= beginningPs) {
       if (completionPs > limitPs) return false;
       clock.nowPs = completionPs;
-      this.#runCompletion(hub.ports[clock.completions.earliestPort]);
+      this.#runCompletion(hub.ports[clock.completions.takeEarliest()]);
     } else {
       if (beginningPs >= limitPs) return false;
       clock.nowPs = beginningPs;
-      this.#runBeginning(hub.ports[clock.beginnings.earliestPort]);
+      this.#runBeginning(hub.ports[clock.beginnings.takeEarliest()]);
     }
     hub.observer.eventEnded?.();
     return true;
@@ -106,9 +106,8 @@ export abstract class Devices {
   #runBeginning(port: Port): void {
     const clock = this.clock;
     if (port.backoffEndPs > clock.nowPs) {
-      return clock.beginnings.set(port.number, port.backoffEndPs);
+      return clock.beginnings.add(port.number, port.backoffEndPs);
     }
-    clock.beginnings.clear(port.number);
     port.received++;
     port.receiving = true;
     this.begin(port);
@@ -116,12 +115,11 @@ export abstract class Devices {
 
   #runCompletion(port: Port): void {
     const clock = this.clock;
-    clock.completions.clear(port.number);
     this.complete(port);
     port.receiving = false;
     port.arriving = null;
     if (this.backlog.oldest(port.number) !== NO_ENTRY) {
-      clock.beginnings.set(port.number, clock.nowPs);
+      clock.beginnings.add(port.number, clock.nowPs);
     }
   }
 }

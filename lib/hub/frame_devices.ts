@@ -26,7 +26,9 @@ export class FrameDevices extends Devices {
     if (record.capturedBytes === 0) return;
     super.offer(port, record, start, number, 0);
     // A frame whose time was up has been given up by now, so this one may go on.
-    if (this.#wires[port.number].missingBytes > 0) this.#takeBytes(port);
+    if (this.#wires[port.number].missingBytes === 0) return;
+    this.clock.completions.remove(port.number);
+    this.#takeBytes(port);
   }
 
   protected begin(port: Port): void {
@@ -84,6 +86,6 @@ export class FrameDevices extends Devices {
     }
     wire.lastByteEndPs = endPs;
     const lingerPs = wire.missingBytes === 0 ? port.wireTimePs(0) : this.#timeoutPs;
-    clock.completions.set(port.number, endPs + lingerPs);
+    clock.completions.add(port.number, endPs + lingerPs);
   }
 }

@@ -25,6 +25,10 @@ export class Hub {
   extraCopies = 0;
   commands = 0;
   congestionMessages = 0;
+  /** Those that were made to fail. */
+  failedAllocations = 0;
+  /** The number of the packet that was last given pool memory. */
+  latestPacket = 0;
   readonly dropped = Object.fromEntries(DROP_CAUSES.map((cause) => [cause, 0])) as Record<
     DropCause,
     number
@@ -71,9 +75,11 @@ export class Hub {
       const cause = this.#makeRoom(costBytes);
       if (cause !== null) return this.#refuse(port, cause, number);
     }
+    this.latestPacket = number;
     const packet = memory.take(costBytes, lengthBytes, bytes, start, keptBytes);
     if (packet === null) {
       // An allocation that was made to fail says nothing about congestion.
+      this.failedAllocations++;
       this.drop(port, "noBuffer", number);
       return null;
     }
@@ -221,14 +227,13 @@ export class Hub {
       this.#sendPacket(port, port.waiting.takeOldest());
     } else {
       port.sending = null;
-      this.clock.transmissionEnds.clear(port.number);
     }
   }
 
   #sendMessage(port: Port, kind: "congestion" | "reply", frame: Uint8Array): void {
     port.sending = kind;
     this.observer.sendsMessage?.(port, frame);
-    this.clock.transmissionEnds.set(port.number, this.clock.nowPs + port.wireTimePs(MESSAGE_BYTES));
+    this.clock.transmissionEnds.add(port.number, this.clock.nowPs + port.wireTimePs(MESSAGE_BYTES));
   }
 
   #sendPacket(port: Port, packet: Packet): void {
@@ -238,7 +243,7 @@ export class Hub {
     packet.departures++;
     this.waits.add(clock.nowPs - packet.completedPs);
     this.observer.sendsPacket?.(port, packet);
-    clock.transmissionEnds.set(port.number, clock.nowPs + port.wireTimePs(packet.lengthBytes));
+    clock.transmissionEnds.add(port.number, clock.nowPs + port.wireTimePs(packet.lengthBytes));
   }
 }
 

@@ -22,7 +22,7 @@ export class PacketDevices extends Devices {
     port.arriving = packet;
     this.#destinations[port.number] = backlog.destination(entry);
     backlog.removeOldest(port.number);
-    clock.completions.set(port.number, clock.nowPs + port.wireTimePs(lengthBytes));
+    clock.completions.add(port.number, clock.nowPs + port.wireTimePs(lengthBytes));
   }
 
   protected complete(port: Port): void {

@@ -57,7 +57,8 @@ const FRACTIONAL: readonly string[] = ["alpha", "backoffNs", "frameTimeoutNs"];
 
 /** Fills in the defaults, and throws a `RangeError` for a setting that no hub can have. */
 export function completeSettings(given: Partial<HubSettings>): HubSettings {
-  const defined = Object.entries(given).filter(([, value]) => value !== undefined);
+  const defined = Object.entries(given)
+    .filter(([name, value]) => name in DEFAULT_SETTINGS && value !== undefined);
   const settings: HubSettings = { ...DEFAULT_SETTINGS, ...Object.fromEntries(defined) };
   const refuse = (cause: string) => new RangeError(`Cannot make a hub: ${cause}`);
   if (!POLICIES.includes(settings.policy)) {

@@ -24,6 +24,13 @@ export interface ArrivalSink {
   endBlock?(): void;
 }
 
+/** Where an input's records go. */
+export interface Player {
+  arrivals: Arrivals;
+  window: Uint8Array;
+  sink: ArrivalSink;
+}
+
 export interface ArrivalOptions extends PortMapOptions {
   /** The default is the timestamps' own. */
   pace?: Pace;

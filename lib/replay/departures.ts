@@ -7,8 +7,8 @@ import type { Packet } from "../hub/packet.ts";
 import type { Port } from "../hub/port.ts";
 import type { Arrivals } from "./arrivals.ts";
 
-/** Copies a packet's kept bytes, as they are to leave, to `start` in `into`. */
-export type PacketReader = (packet: Packet, into: Uint8Array, start: number) => void;
+/** Copies a packet's kept bytes, as they are to leave, to `start` in the writer's buffer. */
+export type PacketReader = (packet: Packet, start: number) => void;
 
 /** Sets a record's time to the input's first plus the hub's, rounded down to a nanosecond. */
 export function stampNow(record: PacketRecord, { clock }: Hub, { pacer }: Arrivals): void {
@@ -46,12 +46,10 @@ export class Departures implements HubObserver {
   }
 
   sendsPacket(port: Port, packet: Packet): void {
-    if (this.#onlyPort === null) {
-      // A capture shows a flooded packet once. Hub frames show what was on each wire.
-      if (packet.departures > 1 && packet.linkType !== LINK_HUB_FRAMES) return;
-    } else if (port.number !== this.#onlyPort) return;
+    // A flooded packet is written at its first copy, unless one port's wire is asked for.
+    if (this.#onlyPort === null ? packet.departures > 1 : port.number !== this.#onlyPort) return;
     const start = this.#addRecord(port, packet.linkType, packet.keptBytes, packet.lengthBytes);
-    this.#read(packet, this.#writer!.buffer, start);
+    this.#read(packet, start);
   }
 
   sendsMessage(port: Port, frame: Uint8Array): void {

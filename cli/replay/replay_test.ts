@@ -1,0 +1,117 @@
+import assert from "node:assert/strict";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { readPacketsSync, writePackets } from "../../lib/capture/packets.ts";
+import { PKTBUF, pktbuf } from "../../testing/cli.ts";
+import { inScratchFolder } from "../../testing/environment.ts";
+import { burst, captureOf } from "../../testing/packets.ts";
+
+const BURST = captureOf(burst([1, 2, 3], 0, 40));
+const replay = (args, more = {}) => pktbuf(["replay", "-", ...args], { input: BURST, ...more });
+const reportOf = (args, more) => JSON.parse(replay([...args, "--json"], more).stdout);
+
+test("the report leads with the verdict, fits a screen, and its advice works", () => {
+  const { stdout, status } = replay(["--pool", "64k"]);
+  const lines = stdout.trimEnd().split("\n");
+  assert.equal(status, 0);
+  assert.match(lines[0], /^Lost \d+ of 120 packets/);
+  assert.ok(lines.length <= 30 && lines.every((line) => line.length <= 80));
+  assert.match(stdout, /bound for port 0[^]*\(queueFull\)[^]*packets \d+ to \d+/);
+  const [, pool] = stdout.match(/--pool (\S+) loses nothing/);
+  assert.match(replay(["--pool", pool]).stdout, /^Nothing lost[^]*At most .* was needed/);
+});
+
+test("--max-loss exits with 1 above the share, and with 0 at it", () => {
+  const { loss } = reportOf(["--pool", "64k"]);
+  const statusAt = (share) => replay(["--pool", "64k", "--max-loss", String(share)]).status;
+  assert.deepEqual([statusAt(loss), statusAt(loss - 0.001)], [0, 1]);
+});
+
+test("--drops and -w account for every packet", () =>
+  inScratchFolder((cwd) => {
+    const { hub } = reportOf(["--pool", "64k", "--drops", "d.jsonl", "-w", "out.pcap"], { cwd });
+    const drops = readFileSync(join(cwd, "d.jsonl"), "utf8").trim().split("\n").map(JSON.parse);
+    assert.equal(drops.length, hub.dropped.queueFull);
+    assert.equal(new Set(drops.map(({ packet }) => packet)).size, drops.length);
+    assert.ok(drops.every(({ port, timeNs }) => port === 0 && timeNs % 8000 === 0));
+    const sent = readPacketsSync(readFileSync(join(cwd, "out.pcap"))).packets;
+    assert.equal(sent.length + drops.length, 120);
+  }));
+
+test("-w - writes pcap and moves the report to standard error", () => {
+  const { stdoutBytes, stderr } = replay(["-w", "-", "--json"]);
+  assert.equal(readPacketsSync(stdoutBytes).packets.length, JSON.parse(stderr).hub.sent);
+});
+
+test("a pipe can be looped, and the limit counts across passes", () => {
+  assert.equal(reportOf(["-l", "3"]).hub.received, 360);
+  assert.equal(reportOf(["-l", "0", "-L", "500"]).hub.received, 500);
+});
+
+test("size answers for a pipe under all four policies", () => {
+  const { policies } = JSON.parse(pktbuf(["size", "-", "--json"], { input: BURST }).stdout);
+  assert.deepEqual(Object.keys(policies), ["shared", "static", "dynamic", "pushout"]);
+  assert.deepEqual(policies.shared, { poolBytes: reportOf([]).pool.peakBytes, loss: 0 });
+});
+
+test("a capture that stops in mid-packet gives its whole packets and a warning", () => {
+  const { stdout, stderr, status } = replay(["--json"], { input: BURST.subarray(0, -1) });
+  const { input, warnings } = JSON.parse(stdout);
+  assert.deepEqual([status, input.packets, input.truncatedFile], [0, 119, true]);
+  assert.equal(stderr, `warning: ${warnings[0]}\n`);
+});
+
+const frames = (...more) =>
+  writePackets("pcapng", [{ bytes: new Uint8Array(64), linkType: 147 }, ...more]);
+const twoLinkTypes = [1, 101].map((linkType) => ({ bytes: new Uint8Array(64), linkType }));
+
+const MISTAKES = [
+  [["--ports", "255"], BURST, /--ports.*2 to 254/],
+  [["--pool", "lots"], BURST, /--pool/],
+  [["--rate", "1G,1G,1G", "--ports", "2"], BURST, /3 rates.*2 ports/],
+  [["--host", "10.0.0.1=8"], BURST, /ports 0 to 7/],
+  [["--write-port", "8"], BURST, /--write-port 8/],
+  [["-t", "-x", "2"], BURST, /topspeed/],
+  [["missing.pcap"], BURST, /missing\.pcap/],
+  [[], new Uint8Array(0), /standard input.*empty/],
+  [[], "\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0\x03\0>\0", /standard input/],
+  [[], Uint8Array.of(...BURST, ...Array(64).fill(0xee)), /packet 121.*byte/],
+  [[], frames({ bytes: new Uint8Array(64), linkType: 1 }), /packet 2.*mixed/],
+  [[], frames({ bytes: new Uint8Array(64), linkType: 147, interfaceId: 8 }), /interface 8/],
+  [[], writePackets("pcapng", twoLinkTypes), /pcapng/],
+];
+
+for (const [args, input, message] of MISTAKES) {
+  test(`one error, exit 2 and the old file kept: ${message.source}`, () =>
+    inScratchFolder((cwd) => {
+      writeFileSync(join(cwd, "out.pcap"), "older");
+      const { stdout, stderr, status } = replay([...args, "-w", "out.pcap"], { input, cwd });
+      assert.deepEqual([status, stdout], [2, ""]);
+      assert.match(stderr, /^error: .*\n$/);
+      assert.match(stderr, message);
+      assert.deepEqual(readdirSync(cwd), ["out.pcap"]);
+      assert.equal(readFileSync(join(cwd, "out.pcap"), "utf8"), "older");
+    }));
+}
+
+test("a closed pipe ends quietly and leaves no half-written file", () =>
+  inScratchFolder((cwd) => {
+    const script = '"$@" replay --gen hog --seed 1 -w - --drops d.jsonl | head -c 10 >/dev/null';
+    const { stderr } = spawnSync("sh", ["-c", script, "sh", ...PKTBUF], { cwd });
+    assert.deepEqual([String(stderr), readdirSync(cwd)], ["", []]);
+  }));
+
+test("Ctrl-C gives the report so far and leaves no file", () =>
+  inScratchFolder(async (cwd) => {
+    const args = ["replay", "--gen", "hog", "-l", "0", "--drops", "-", "-w", "out.pcap", "--json"];
+    const child = spawn(PKTBUF[0], [...PKTBUF.slice(1), ...args], { cwd });
+    let report = "";
+    child.stderr.on("data", (text) => report += text);
+    child.stdout.once("data", () => child.kill("SIGINT")).resume();
+    const [status] = await once(child, "close");
+    const { interrupted, hub } = JSON.parse(report);
+    assert.deepEqual([status, interrupted, hub.sent > 0, readdirSync(cwd)], [130, true, true, []]);
+  }));

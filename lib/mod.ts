@@ -1,0 +1,9 @@
+// The public API. Each folder's mod.ts names its part, and each name is a promise to users.
+export { InputError, InvariantError } from "./base/errors.ts";
+export * from "./buffer/mod.ts";
+export * from "./capture/mod.ts";
+export * from "./chain/mod.ts";
+export * from "./hub/mod.ts";
+export * from "./pool/mod.ts";
+export * from "./replay/mod.ts";
+export * from "./traffic/mod.ts";

@@ -1,0 +1,34 @@
+// Small captures for tests of the hub.
+import { writePackets } from "../lib/capture/packets.ts";
+
+export const BROADCAST = -1;
+
+export interface PlannedPacket {
+  atNs: number | bigint;
+  from: number;
+  /** A port or `BROADCAST`. */
+  to: number;
+  lengthBytes: number;
+}
+
+/** An Ethernet frame between the addresses that are pinned to two ports. */
+export function frameBetween(from: number, to: number, lengthBytes: number): Uint8Array {
+  const address = (port: number) => port === BROADCAST ? Array(6).fill(255) : [2, 0, 0, 0, 0, port];
+  const bytes = Uint8Array.from({ length: lengthBytes }, (_, at) => at * 7 + lengthBytes);
+  bytes.set([...address(to), ...address(from), 0x88, 0xb5]);
+  return bytes;
+}
+
+export function captureOf(plan: readonly PlannedPacket[]): Uint8Array {
+  const packets = plan.map(({ atNs, from, to, lengthBytes }) => ({
+    bytes: frameBetween(from, to, lengthBytes),
+    timestampNs: BigInt(atNs),
+  }));
+  return writePackets("pcap", packets);
+}
+
+/** `count` packets from each of `senders` to one port, all due at once. */
+export function burst(senders: number[], to: number, count: number): PlannedPacket[] {
+  const round = senders.map((from) => ({ atNs: 0, from, to, lengthBytes: 1000 }));
+  return Array.from({ length: count }, () => round).flat();
+}
