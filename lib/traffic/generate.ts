@@ -76,7 +76,7 @@ class TrafficSource implements Traffic {
       (_, port) => byteTimePs(rateOf(settings, port)),
     );
     this.#starts = new Agenda(settings.ports);
-    this.#senders.forEach((sender, port) => sender && this.#starts.set(port, sender.pausePs(0)));
+    this.#senders.forEach((sender, port) => sender && this.#starts.add(port, sender.pausePs(0)));
 
     const slotsWanted = Math.floor(BLOCK_BYTES / meanBytes);
     this.window = window ?? new Uint8Array(slotsWanted * mostBytes);
@@ -107,7 +107,8 @@ class TrafficSource implements Traffic {
     const { packet } = this;
     const starts = this.#starts;
     if (starts.earliestPs >= SECOND_PS) this.#moveOrigin();
-    const { earliestPort: port, earliestPs: startPs } = starts;
+    const startPs = starts.earliestPs;
+    const port = starts.takeEarliest();
     const sender = this.#senders[port]!;
 
     const order = this.#order;
@@ -123,7 +124,7 @@ class TrafficSource implements Traffic {
 
     const wirePs = (sentBytes + this.settings.overheadBytes) * this.#byteTimesPs[port];
     const busyPs = sentBytes < order.sizeBytes ? wirePs + SILENCE_PS : wirePs;
-    starts.set(port, startPs + busyPs + sender.pausePs(busyPs));
+    starts.add(port, startPs + busyPs + sender.pausePs(busyPs));
     return true;
   }
 
