@@ -22,6 +22,7 @@ const settings: fc.Arbitrary<Settings> = fc.record({
   reserve: fc.nat(2),
   backoffNs: fc.constantFrom(0, 0, 512, 2000),
   frameTimeoutNs: fc.constantFrom(1024, 100, 20_000),
+  failShare: fc.constant(0),
 });
 
 /** The opcode, then the arguments. */

@@ -32,6 +32,7 @@ function readSettings(reader: ByteReader): Settings {
     reserve: reader.below(3),
     backoffNs: reader.pick([0, 0, 512, 2000]),
     frameTimeoutNs: reader.pick([1024, 100, 20_000]),
+    failShare: 0,
   };
 }
 

@@ -18,6 +18,7 @@ const FLAGS: Record<keyof Settings, string> = {
   reserve: "--reserve",
   backoffNs: "--backoff",
   frameTimeoutNs: "--frame-timeout",
+  failShare: "--fail-rate",
 };
 
 const NAMES = Object.keys(FLAGS) as (keyof Settings)[];
@@ -78,6 +79,7 @@ function requireSound(settings: Settings): void {
   if (cellBytes !== null && (cellBytes < least || cellBytes > most)) {
     throw refusal(`--cell is ${cellBytes}, but must be from ${least} to ${most}`);
   }
+  if (settings.failShare > 1) throw refusal("--fail-rate must be 0 or 1");
   try {
     completeSettings(hubSettingsOf(settings));
   } catch (error) {

@@ -3,6 +3,7 @@ import type { Random } from "../../../lib/base/random.ts";
 import { mutateList } from "../../engine/kit/lists.ts";
 import { mutateNumber } from "../../engine/kit/numbers.ts";
 import type { Chance, Comparison } from "../../engine/target.ts";
+import { alignEvents } from "./align.ts";
 import { drawScene, type Scene } from "./draw/scene.ts";
 import { drawSettings, mutateSettings } from "./draw/settings.ts";
 import { cutStep, drawFrame, drawGapNs, drawStep, drawSteps } from "./draw/steps.ts";
@@ -15,7 +16,7 @@ import {
   seal,
   type Step,
 } from "./input.ts";
-import { KIND, kindOf } from "./reference/frames.ts";
+import { KIND, kindOf, OPCODES } from "./reference/frames.ts";
 import { DEFAULTS, type Settings } from "./reference/model.ts";
 
 const STEPS_MAX = 150;
@@ -36,7 +37,9 @@ function generateBulk(random: Random, drawn: Settings): HubInput {
   const roomy = { poolBytes: DEFAULTS.poolBytes, queueLimitBytes: null };
   const settings = random.chance(0.7) ? { ...drawn, ...roomy } : drawn;
   const largeShare = random.pick([0, 1]);
-  const scene = { ...drawScene(random, settings), burstMax: random.pick([20, 100]), largeShare };
+  const usual = drawScene(random, settings);
+  const opcodes = [OPCODES.indexOf("stats"), random.pick(usual.opcodes)];
+  const scene = { ...usual, opcodes, burstMax: random.pick([20, 100]), largeShare, damageShare: 0 };
   return affordable({ settings, steps: drawSteps(scene, random.between(4, 24)) });
 }
 
@@ -46,6 +49,7 @@ export function mutateInput(input: HubInput, chance: Chance, other: HubInput): H
   // Heavy inputs reach much, so many are kept, but they must not take all the time.
   const work = steps.reduce((sum, step) => sum + workOf(step, settings), 0);
   if (!random.chance(WORK_MAX.light / work)) return generateInput(chance);
+  if (random.chance(0.12)) return alignEvents(input, random);
   while (random.chance(0.25)) settings = mutateSettings(settings, random);
   const scene = drawScene(random, settings);
   const at = random.below(steps.length);

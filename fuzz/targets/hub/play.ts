@@ -1,6 +1,5 @@
 // Plays records through the real hub, by the way that `replay` takes.
 import { LINK_HUB_FRAMES } from "../../../lib/capture/packet.ts";
-import { ChainStore } from "../../../lib/hub/chain_store.ts";
 import { Checker } from "../../../lib/hub/checker.ts";
 import { hubFigures, portFigures } from "../../../lib/hub/figures.ts";
 import type { Hub } from "../../../lib/hub/hub.ts";
@@ -10,6 +9,7 @@ import { Arrival } from "../../../lib/replay/arrivals.ts";
 import { Simulation } from "../../../lib/replay/simulation.ts";
 import type { Figures } from "./reference/figures.ts";
 import type { Settings, WireRecord } from "./reference/model.ts";
+import { freshStore } from "./stores.ts";
 
 /** So little that the bytes of waiting records often have to be held elsewhere. */
 const BACKLOG_ROOM_BYTES = 128 * 1024;
@@ -17,7 +17,8 @@ const BACKLOG_ROOM_BYTES = 128 * 1024;
 const STALE_BYTE = 0xa5;
 
 export function hubSettingsOf(settings: Settings): HubSettings {
-  const { profile: _profile, cellBytes: _cellBytes, reserve, ...rest } = settings;
+  const { profile: _profile, cellBytes: _cellBytes, failShare: _failShare, reserve, ...rest } =
+    settings;
   return { ...rest, reservedSlots: reserve };
 }
 
@@ -32,12 +33,14 @@ export class Play {
 
   constructor(settings: Settings, records: readonly WireRecord[]) {
     const windowBytes = records.reduce((sum, { bytes }) => sum + bytes.length, 0);
-    const options = { profile: settings.profile, cellBytes: settings.cellBytes ?? undefined };
-    const store = new ChainStore(options, settings.poolBytes, windowBytes + BACKLOG_ROOM_BYTES);
-    const { arena, scratch } = store.pool;
+    const scratchBytes = windowBytes + BACKLOG_ROOM_BYTES;
+    const store = freshStore(settings, records, scratchBytes);
+    const { arena, scratch, faults } = store.pool;
+    if (settings.failShare > 0) faults.failShare(settings.failShare, 1);
     this.#records = records;
     this.#window = scratch.subarray(0, windowBytes);
-    const workspace = { arena, window: this.#window, backlogRoom: scratch.subarray(windowBytes) };
+    const backlogRoom = scratch.subarray(windowBytes, scratchBytes);
+    const workspace = { arena, window: this.#window, backlogRoom };
     this.#simulation = new Simulation(hubSettingsOf(settings), store, workspace);
     this.hub = this.#simulation.hub;
   }

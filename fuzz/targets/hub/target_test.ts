@@ -114,6 +114,7 @@ test("a capture that no hub could play is refused, with the cause", () => {
     [withFlags("--policy fair"), /policy is fair/],
     [withFlags("--profile linux"), /linux is not a profile/],
     [withFlags("--cell 0"), /--cell is 0/],
+    [withFlags("--fail-rate 2"), /--fail-rate must be 0 or 1/],
     [withFlags("--loop 2"), /--loop is not one of the hub's flags/],
   ];
   for (const [bytes, message] of cases) {

@@ -91,6 +91,7 @@ const DRAWS: Draws = {
       : random.chance(0.2)
       ? 1
       : drawLongNs(random),
+  failShare: (random) => random.chance(0.01) ? 1 : 0,
 };
 
 const NAMES = Object.keys(DRAWS) as (keyof Settings)[];

@@ -22,21 +22,35 @@ export function drawFrame(scene: Scene): Uint8Array {
   return scene.random.chance(scene.commandShare) ? drawCommand(scene) : drawData(scene);
 }
 
-function drawDamaged(scene: Scene): Uint8Array {
+/** A frame of its full length, so that those behind it stay in step. */
+function drawWhole(scene: Scene): Uint8Array {
   const { random } = scene;
-  const roll = random.below(10);
-  if (roll < 2) return drawForged(scene);
-  if (roll < 3) return randomBytes(random, random.pick([0, 1, 2, 64, random.below(200)]));
-  const frame = random.chance(0.2) ? drawForged(scene) : drawFrame(scene);
-  if (roll < 7) return frame.subarray(0, drawCut(scene, frame.length));
-  frame[random.pick([frame.length - 1, random.between(1, frame.length - 1)])] ^= 1 <<
-    random.below(8);
+  if (!random.chance(scene.damageShare)) return drawFrame(scene);
+  const frame = random.chance(0.4) ? drawForged(scene) : drawFrame(scene);
+  const at = random.pick([frame.length - 1, random.between(1, frame.length - 1)]);
+  if (random.chance(0.7)) frame[at] ^= 1 << random.below(8);
   return frame;
+}
+
+/** Half a frame, or noise. */
+function drawFragment(scene: Scene): Uint8Array {
+  const { random } = scene;
+  if (random.chance(0.25)) {
+    return randomBytes(random, random.pick([0, 1, 2, 64, random.below(200)]));
+  }
+  const frame = drawWhole(scene);
+  return frame.subarray(0, drawCut(scene, frame.length));
 }
 
 /** A place inside `length` bytes, often beside an end or among the first fields. */
 function drawCut({ random }: Scene, length: number): number {
-  const cut = random.pick([1, random.between(1, 8), length - 1, random.between(1, length - 1)]);
+  const cut = random.pick([
+    1,
+    random.between(1, 8),
+    length >> 1,
+    length - 1,
+    random.between(1, length - 1),
+  ]);
   return Math.min(cut, length - 1);
 }
 
@@ -72,12 +86,13 @@ function drawSender({ random, settings: { ports }, talker, talkShare }: Scene): 
 /** A record of one frame or of several. */
 export function drawStep(scene: Scene): Step {
   const { random } = scene;
-  const drawOne = () => random.chance(scene.damageShare) ? drawDamaged(scene) : drawFrame(scene);
   const count = random.chance(0.5) ? 1 : random.between(1, scene.burstMax);
+  const parts = Array.from({ length: count }, () => drawWhole(scene));
+  if (random.chance(scene.damageShare / 2)) parts[count - 1] = drawFragment(scene);
   return {
     port: drawSender(scene),
     gapNs: random.chance(scene.pauseShare) ? drawGapNs(scene) : 0,
-    bytes: count === 1 ? drawOne() : joinBytes(Array.from({ length: count }, drawOne)),
+    bytes: count === 1 ? parts[0] : joinBytes(parts),
   };
 }
 

@@ -70,6 +70,10 @@ function findHome(state: State, frame: Frame): Frame["home"] {
     startIfIdle(state, port);
     return "nowhere";
   }
+  if (state.settings.failShare === 1) {
+    state.drop(port, "noBuffer", frame);
+    return "nowhere";
+  }
   state.changeUse(cost);
   return "pool";
 }

@@ -31,6 +31,8 @@ export interface Settings {
   /** Both times are whole nanoseconds. */
   readonly backoffNs: number;
   readonly frameTimeoutNs: number;
+  /** Of the pool's allocations, none fail or all do. Any other share is up to chance. */
+  readonly failShare: 0 | 1;
 }
 
 export const DEFAULTS: Settings = {
@@ -46,6 +48,7 @@ export const DEFAULTS: Settings = {
   reserve: 2,
   backoffNs: 0,
   frameTimeoutNs: 1e6,
+  failShare: 0,
 };
 
 /** Any run of bytes on a port's wire. */
