@@ -7,6 +7,7 @@ import { apportion } from "./scale.ts";
 import { bufferNotes } from "./words.ts";
 
 const BAR_CELLS = 20;
+const TAILROOM_WIDTH = 10;
 const GLYPH = { room: "·", data: "█", shared: "▒", readOnly: "░", empty: "╎" } as const;
 
 interface Table {
@@ -44,9 +45,8 @@ export function bufferTable(
 function heading({ idWidth, sizeWidth, figureWidth }: Table): string {
   const storage = "storage".padEnd(8 + sizeWidth);
   const headroom = "headroom".padStart(2 + BAR_CELLS + figureWidth);
-  return `  ${"mbuf".padEnd(idWidth)} ${storage}${headroom}${
-    "data".padStart(figureWidth)
-  }  tailroom`;
+  const figures = headroom + "data".padStart(figureWidth) + "tailroom".padStart(TAILROOM_WIDTH);
+  return `  ${"mbuf".padEnd(idWidth)} ${storage}${figures}`;
 }
 
 function bufferRows(buffer: BufferLayout, table: Table): string[] {
@@ -56,7 +56,7 @@ function bufferRows(buffer: BufferLayout, table: Table): string[] {
   const mark = !touched ? " " : earlier ? colors.yellow("~") : colors.green("+");
   const notes = bufferNotes(buffer, chain);
   if (changes?.rewritten(buffer)) notes.push("rewritten");
-  const notesColumn = 15 + idWidth + sizeWidth + BAR_CELLS + 3 * figureWidth;
+  const notesColumn = heading(table).length + 2;
   const [firstNotes, ...moreNotes] = wrapPhrases(notes, COLUMNS - notesColumn);
   const paint = paintOf(buffer, colors);
   const rows = [
@@ -81,7 +81,9 @@ function paintOf(buffer: BufferLayout, colors: Palette): Paint {
 function cells(buffer: BufferLayout, table: Table, paintData: Paint, paintRoom: Paint): string {
   const { store, size, headroom, length, tailroom } = buffer;
   const figures = [headroom, length, tailroom]
-    .map((figure) => String(figure).padStart(table.figureWidth));
+    .map((figure, index) =>
+      String(figure).padStart(index < 2 ? table.figureWidth : TAILROOM_WIDTH)
+    );
   // An empty buffer still shows where its data would begin.
   const [before, data, after] = apportion([headroom, length || 1e-9, tailroom], BAR_CELLS, 1);
   const bar = paintRoom(GLYPH.room.repeat(before)) +
