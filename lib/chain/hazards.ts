@@ -17,6 +17,12 @@ export const HAZARDS = {
   ],
   "null chain": ["follow a null pointer and panic", "test each result for null before using it"],
   "lost chain": ["leak the chain that the name held", "free that chain first, or use another name"],
+  "unbound name": [
+    "use a pointer that is null or was freed",
+    "bind the name first, and again after a call that consumed its chain or freed it on failure",
+  ],
+  "lost result": ["leak the chain that the call returns", "begin the statement with NAME ="],
+  "script limit": ["go on while it had memory", "use the library, which has no such limit"],
   "chain given twice": [
     "link the chain to itself, or destroy what it is reading",
     "give two separate chains; m_copym makes a second",

@@ -81,7 +81,7 @@ export class Arena {
     source: Uint8Array,
     from: number,
     count: number,
-  ) {
+  ): void {
     if (source.buffer === this.buffer && target.buffer === this.buffer) {
       this.move(target.byteOffset + to, source.byteOffset + from, count);
     } else {

@@ -184,6 +184,21 @@ export class Fields {
     return inspect(this.kernel, enter(this.kernel, "inspect", m));
   }
 
+  /** The place of `buffer` in the chain, from 0; or -1. */
+  indexOf(m: Mbuf, buffer: Mbuf): number {
+    const { handle, next } = this.kernel.records;
+    let index = 0;
+    for (let slot = enter(this.kernel, "indexOf", m); slot !== 0; slot = next[slot], index++) {
+      if (handle[slot] === buffer) return index;
+    }
+    return -1;
+  }
+
+  /** The sum of the chain's lengths, whatever its header says. */
+  total(m: Mbuf): number {
+    return this.kernel.records.total(enter(this.kernel, "total", m));
+  }
+
   /** A copy of all the chain's data. */
   bytes(m: Mbuf): Uint8Array {
     const head = enter(this.kernel, "bytes", m);

@@ -18,15 +18,7 @@ export class Tags extends Fields {
     data: Uint8Array | number,
     how: How = M_NOWAIT,
   ): PacketTag | null {
-    const k = this.kernel;
-    const length = typeof data === "number" ? data : data.length;
-    begin(k, "m_tag_alloc", how);
-    requireWithin(k, "the cookie", cookie, 0, 0xffffffff);
-    requireWithin(k, "the tag's type", type, 0, TAG_FIELD_MAX);
-    requireWithin(k, "the tag's length", length, 0, TAG_FIELD_MAX);
-    const tag = k.allocator.takeTag(cookie, type, length);
-    if (typeof data !== "number") tag?.data.set(data);
-    return succeeded(k, tag !== null) ? tag : null;
+    return this.#allocate("m_tag_alloc", cookie, type, data, how);
   }
 
   /** `m_tag_alloc` with cookie 0. */
@@ -45,8 +37,7 @@ export class Tags extends Fields {
   m_tag_prepend(m: Mbuf, tag: PacketTag): void {
     const tags = this.#list("m_tag_prepend", m);
     this.#requireLoose(tag);
-    this.kernel.allocator.tags.set(tag, true);
-    tags.unshift(tag);
+    this.#own(tags, tag);
   }
 
   /** The first tag with this cookie and type, behind `after` if that is given. */
@@ -101,9 +92,41 @@ export class Tags extends Fields {
     }
   }
 
+  /** `m_tag_get` and `m_tag_prepend` in one. Not a BSD call. */
+  addTag(m: Mbuf, type: number, data: Uint8Array): PacketTag | null {
+    const tags = this.#list("m_tag_prepend", m);
+    const tag = this.#allocate("m_tag_prepend", 0, type, data, M_NOWAIT);
+    if (tag !== null) this.#own(tags, tag);
+    return tag;
+  }
+
+  /** `m_tag_find` and `m_tag_delete` in one. Says whether there was such a tag. Not a BSD call. */
+  deleteTag(m: Mbuf, type: number): boolean {
+    const tag = this.#search("m_tag_delete", m, 0, type, null);
+    if (tag !== null) this.m_tag_delete(m, tag);
+    return tag !== null;
+  }
+
   /** The header's tags, the newest first. None without a header. */
   tags(m: Mbuf): PacketTag[] {
     return [...this.kernel.records.detailsOf(touch(this.kernel, "tags", m))?.tags ?? []];
+  }
+
+  #allocate(call: string, cookie: number, type: number, data: Uint8Array | number, how: How) {
+    const k = this.kernel;
+    const length = typeof data === "number" ? data : data.length;
+    begin(k, call, how);
+    requireWithin(k, "the cookie", cookie, 0, 0xffffffff);
+    requireWithin(k, "the tag's type", type, 0, TAG_FIELD_MAX);
+    requireWithin(k, "the tag's length", length, 0, TAG_FIELD_MAX);
+    const tag = k.allocator.takeTag(cookie, type, length);
+    if (typeof data !== "number") tag?.data.set(data);
+    return succeeded(k, tag !== null) ? tag : null;
+  }
+
+  #own(tags: PacketTag[], tag: PacketTag): void {
+    this.kernel.allocator.tags.set(tag, true);
+    tags.unshift(tag);
   }
 
   #list(call: string, m: Mbuf): PacketTag[] {
@@ -112,6 +135,7 @@ export class Tags extends Fields {
 
   #search(call: string, m: Mbuf, cookie: number, type: number, after: PacketTag | null) {
     const tags = this.#list(call, m);
+    requireWithin(this.kernel, "the tag's type", type, 0, TAG_FIELD_MAX);
     const later = after === null ? tags : tags.slice(this.#placeOf(tags, after) + 1);
     return later.find((tag) => tag.cookie === cookie && tag.type === type) ?? null;
   }

@@ -1,0 +1,182 @@
+import { printable } from "../base/text.ts";
+import { type Bsd, bsdFor } from "../chain/bsd.ts";
+import { HazardError } from "../chain/hazards.ts";
+import type { ProfileName } from "../chain/profile.ts";
+import { Pool } from "../pool/pool.ts";
+import type { Mbuf } from "../pool/records.ts";
+import { type Call, findCall, type Parameter, type Result, unknownCall } from "./calls.ts";
+import { type Data, dataView } from "./data.ts";
+import { ScriptError } from "./errors.ts";
+import { SCRIPT_BUDGET_BYTES } from "./limits.ts";
+import { parseScript } from "./parser.ts";
+import { ScriptScope } from "./scope.ts";
+import { type ChainState, chainState, type State } from "./state.ts";
+import { type Argument, formatStatement, type Statement } from "./statement.ts";
+
+const DESCRIBED_LENGTH_MAX = 72;
+const NAMES_LISTED_MAX = 8;
+
+/** Runs statements one at a time. One that is refused changes nothing, so the next may follow. */
+export class Interpreter {
+  readonly bsd: Bsd;
+  /** The bound names, each with its chain's head. */
+  readonly chains: Map<string, Mbuf> = new Map();
+  /** The bytes that the last statement copied, and the buffers that it allocated. */
+  copiedBytes = 0;
+  allocatedBuffers = 0;
+  readonly #scope: ScriptScope;
+
+  constructor(
+    profile: ProfileName = "freebsd",
+    pool: Pool = new Pool({ budgetBytes: SCRIPT_BUDGET_BYTES }),
+  ) {
+    this.bsd = bsdFor(profile, pool);
+    this.#scope = new ScriptScope(this.bsd);
+  }
+
+  /** @throws {HazardError} if the statement is illegal */
+  execute(statement: Statement): Result {
+    const scope = this.#scope;
+    const call = findCall(statement.call, this.bsd.name);
+    scope.begin(statement.call);
+    if (call === undefined) {
+      throw scope.refusal("bad argument", unknownCall(statement.call, this.bsd.name));
+    }
+    const values = call.parameters.map((parameter, at) =>
+      this.#valueOf(parameter, statement.args[at])
+    );
+    this.#requireTarget(call, statement);
+    const result = this.#bind(call, statement, this.#invoke(call, statement, values));
+    if (result !== "null") scope.commit();
+    return result;
+  }
+
+  /** As `execute`, but a refusal is a `ScriptError` with the statement's place. */
+  run(statement: Statement): Result {
+    try {
+      return this.execute(statement);
+    } catch (cause) {
+      if (!(cause instanceof HazardError)) throw cause;
+      throw new ScriptError(statement.line ?? 1, statement.column ?? 1, cause.message, { cause });
+    }
+  }
+
+  state(result: Result): State {
+    return { result, chains: this.chainStates() };
+  }
+
+  chainStates(): Record<string, ChainState> {
+    return Object.fromEntries(
+      Array.from(this.chains, ([name, m]) => [name, chainState(this.bsd, m)]),
+    );
+  }
+
+  /** What the chain checker finds, with each leak's statement. A stale packet length is legal. */
+  check(): string[] {
+    const describe = (origin: object) => describeStatement(origin as Statement);
+    return this.bsd.checkPool(this.chains.values(), { allowStale: true, describe });
+  }
+
+  /** Frees every named chain, and reports what is still in use. */
+  freeAll(): string[] {
+    for (const m of this.chains.values()) this.bsd.m_freem(m);
+    this.chains.clear();
+    this.#scope.nextFailure = 0;
+    return this.check();
+  }
+
+  /** Forgets every name, and makes the pool as good as new. */
+  reset(): void {
+    this.chains.clear();
+    this.bsd.pool.reset();
+    this.#scope.nextFailure = this.copiedBytes = this.allocatedBuffers = 0;
+  }
+
+  #valueOf({ kind }: Parameter, argument: Argument): unknown {
+    if (kind === "data") return dataView(argument as Data);
+    if (kind === "sizeOrAll" && argument === "all") return this.bsd.M_COPYALL;
+    if (kind !== "chain") return argument;
+    const m = this.chains.get(argument as string);
+    if (m !== undefined) return m;
+    const names = [...this.chains.keys()];
+    const bound = names.length === 0 || names.length > NAMES_LISTED_MAX
+      ? ""
+      : ` (bound: ${names.join(", ")})`;
+    throw this.#scope.refusal(
+      "unbound name",
+      `${argument} must hold a chain, but is unbound${bound}`,
+    );
+  }
+
+  #requireTarget({ binds }: Call, { target, args }: Statement): void {
+    const scope = this.#scope;
+    if (target === null) {
+      if (binds !== "nothing") {
+        throw scope.refusal("lost result", "its result must be given a name");
+      }
+    } else if (binds === "nothing") {
+      throw scope.refusal("bad argument", "it returns no chain to name");
+    } else if (this.chains.has(target) && !(binds === "head" && target === args[0])) {
+      throw scope.refusal(
+        "lost chain",
+        `${target} must be free to take the result, but holds a chain`,
+      );
+    }
+  }
+
+  #invoke(call: Call, statement: Statement, values: unknown[]): ReturnType<Call["run"]> {
+    const scope = this.#scope;
+    const { pool } = this.bsd;
+    const { copiedBytes, allocatedBuffers, label } = pool;
+    const { nextFailure } = scope;
+    if (nextFailure > 0) pool.faults.failFrom(nextFailure);
+    pool.label = statement;
+    try {
+      const outcome = call.run(scope, ...values as never[]);
+      if (call.name !== "fail") scope.nextFailure = 0;
+      this.copiedBytes = pool.copiedBytes - copiedBytes;
+      this.allocatedBuffers = pool.allocatedBuffers - allocatedBuffers;
+      return outcome;
+    } finally {
+      pool.label = label;
+      if (nextFailure > 0) pool.faults.stop();
+    }
+  }
+
+  /** Brings the names up to date, and gives the statement's result. */
+  #bind(call: Call, { target, args }: Statement, outcome: ReturnType<Call["run"]>): Result {
+    const { chains } = this;
+    const source = args[0] as string;
+    if (call.consumes !== null) chains.delete(args[call.consumes] as string);
+    if (this.#scope.followed !== null) chains.set(source, this.#scope.followed);
+    if (outcome === null || outcome === false) {
+      if (call.failure === "frees" || call.mayEnd) chains.delete(source);
+      return call.mayEnd ? "ok" : "null";
+    }
+    if (target === null) return outcome === true || outcome === undefined ? "ok" : outcome;
+    if (call.binds === "head" && target !== source) chains.delete(source);
+    chains.set(target, outcome as Mbuf);
+    return "ok";
+  }
+}
+
+/** Such as `line 3: b = m_copym a 0 all`. */
+export function describeStatement(statement: Statement): string {
+  const text = printable(statement.text ?? formatStatement(statement));
+  const shown = text.length > DESCRIBED_LENGTH_MAX
+    ? `${text.slice(0, DESCRIBED_LENGTH_MAX)}…`
+    : text;
+  return statement.line === undefined ? shown : `line ${statement.line}: ${shown}`;
+}
+
+/**
+ * Runs a chain script in a fresh pool, and gives the state after each statement.
+ *
+ * @throws {ScriptError} at the first statement that cannot be read or is refused
+ */
+export function runScript(script: string | Uint8Array, profile: ProfileName = "freebsd"): State[] {
+  const interpreter = new Interpreter(profile);
+  return parseScript(script, profile).map((statement) =>
+    interpreter.state(interpreter.run(statement))
+  );
+}

@@ -1,0 +1,63 @@
+// Names, numbers and DATA as scripts spell them. Each reader gives a value, or says what is wrong.
+import { Buffer } from "node:buffer";
+import { formatBytes } from "../base/format.ts";
+import { INT_MAX } from "../chain/constants.ts";
+import type { Data } from "./data.ts";
+import { quote } from "./errors.ts";
+import { DATA_BYTES_MAX, NAME_LENGTH_MAX } from "./limits.ts";
+
+/** Ends the reading of a word, given what the word must be. */
+export type Reject = (must: string) => never;
+
+export function readName(word: string, reject: Reject): string {
+  if (word.length > NAME_LENGTH_MAX) reject(`a name of at most ${NAME_LENGTH_MAX} characters`);
+  return /^[A-Za-z_]\w*$/.test(word) ? word : reject("a name, such as a or reply_2");
+}
+
+export function readInteger(word: string, reject: Reject, must = "a whole number"): number {
+  if (!/^[-+]?(\d+|0x[\da-f]+)$/i.test(word)) reject(must);
+  const magnitude = Number(word.replace(/^[-+]/, ""));
+  if (magnitude > INT_MAX) reject(`a number that fits a C int, up to ${INT_MAX}`);
+  return word.startsWith("-") ? 0 - magnitude : magnitude;
+}
+
+export function readData(word: string, reject: Reject): Data {
+  const data = word.startsWith('"')
+    ? readText(word.slice(1, -1), reject)
+    : /^0x/i.test(word)
+    ? readHex(word.slice(2), reject)
+    : readPattern(word, reject);
+  return data.length <= DATA_BYTES_MAX ? data : reject(`at most ${formatBytes(DATA_BYTES_MAX)}`);
+}
+
+function readPattern(word: string, reject: Reject): Data {
+  const [, length, seed] = /^(\d+)@(\d+)$/.exec(word) ??
+    reject('LEN@SEED, 0x and hex digits, or "text"');
+  if (!Number.isSafeInteger(Number(seed))) reject("LEN@SEED with a seed below 2^53");
+  return { length: Number(length), seed: Number(seed) };
+}
+
+function readHex(digits: string, reject: Reject): Data {
+  if (digits.length % 2 !== 0 || /[^\da-f]/i.test(digits)) {
+    reject("0x and two hex digits for each byte");
+  }
+  return new Uint8Array(Buffer.from(digits, "hex"));
+}
+
+const ESCAPES = new Map(Object.entries({ n: 10, r: 13, t: 9, 0: 0, "\\": 92, '"': 34 }));
+
+/** Text stands for its UTF-8. */
+function readText(text: string, reject: Reject): Data {
+  const bytes = Buffer.alloc(Buffer.byteLength(text));
+  let length = 0;
+  for (const [run, hex, letter] of text.matchAll(/\\x([\da-fA-F]{2})|\\([^])|[^\\]+/g)) {
+    if (hex !== undefined) bytes[length++] = parseInt(hex, 16);
+    else if (letter === undefined) length += bytes.write(run, length);
+    else bytes[length++] = ESCAPES.get(letter) ?? reject(unknownEscape(run));
+  }
+  return new Uint8Array(bytes.subarray(0, length));
+}
+
+function unknownEscape(escape: string): string {
+  return `text whose escapes are \\n, \\r, \\t, \\0, \\\\, \\" and \\xHH, not ${quote(escape)}`;
+}

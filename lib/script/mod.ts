@@ -1,0 +1,6 @@
+export type { Result } from "./call.ts";
+export { ScriptError } from "./errors.ts";
+export { Interpreter, runScript } from "./interpreter.ts";
+export { parseScript } from "./parser.ts";
+export type { BufferState, ChainState, State } from "./state.ts";
+export { formatStatement, type Statement } from "./statement.ts";

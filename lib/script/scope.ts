@@ -1,0 +1,73 @@
+import { formatBytes } from "../base/format.ts";
+import type { Bsd } from "../chain/bsd.ts";
+import { HazardError, type HazardKind } from "../chain/hazards.ts";
+import type { Mbuf } from "../pool/records.ts";
+import type { Scope } from "./call.ts";
+import { CHAIN_BYTES_MAX, SCRIPT_BUDGET_BYTES } from "./limits.ts";
+
+/** The interpreter's side of what calls ask for. */
+export class ScriptScope implements Scope {
+  readonly bsd: Bsd;
+  /** The call that is running. */
+  call = "";
+  /** The head that its first chain has moved to, if it has. */
+  followed: Mbuf | null = null;
+  /** What `fail` asked of the next statement, or 0. */
+  nextFailure = 0;
+  /** The external storage in use, and the part of it that the running statement has asked for. */
+  #lentBytes = 0;
+  #askedBytes = 0;
+
+  constructor(bsd: Bsd) {
+    this.bsd = bsd;
+  }
+
+  begin(call: string): void {
+    this.call = call;
+    this.followed = null;
+    this.#askedBytes = 0;
+  }
+
+  /** Ends a statement that succeeded, and so has attached what it was lent. */
+  commit(): void {
+    this.#lentBytes += this.#askedBytes;
+  }
+
+  refusal(kind: HazardKind, rule: string): HazardError {
+    return new HazardError(this.bsd.profile, this.call, kind, rule);
+  }
+
+  follow(m: Mbuf): void {
+    this.followed = m;
+  }
+
+  failNext(nth: number): void {
+    if (!(nth >= 1)) throw this.refusal("bad argument", `N must be 1 or more, but is ${nth}`);
+    this.nextFailure = nth;
+  }
+
+  lend(bytes: Uint8Array): { bytes: Uint8Array; release: () => void } {
+    const { length } = bytes;
+    if (this.#lentBytes + length > SCRIPT_BUDGET_BYTES) {
+      const limit = formatBytes(SCRIPT_BUDGET_BYTES);
+      throw this.refusal(
+        "script limit",
+        `a script may attach at most ${limit} of external storage`,
+      );
+    }
+    this.#askedBytes = length;
+    return { bytes: new Uint8Array(bytes), release: () => this.#lentBytes -= length };
+  }
+
+  requireChainFits(lengthBytes: number): void {
+    if (lengthBytes <= CHAIN_BYTES_MAX) return;
+    throw this.refusal(
+      "script limit",
+      `a script's chain may have at most ${formatBytes(CHAIN_BYTES_MAX)}`,
+    );
+  }
+
+  requireJoinFits(m: Mbuf, tail: Mbuf): void {
+    this.requireChainFits(this.bsd.total(m) + this.bsd.total(tail));
+  }
+}
