@@ -5,5 +5,6 @@ export * from "./capture/mod.ts";
 export * from "./chain/mod.ts";
 export * from "./hub/mod.ts";
 export * from "./pool/mod.ts";
+export * from "./protocol/mod.ts";
 export * from "./replay/mod.ts";
 export * from "./traffic/mod.ts";

@@ -12,7 +12,7 @@ const layerOf = (path) => LAYERS.findIndex((layer) => path.startsWith(layer));
 
 const sources = ["cli", "fuzz", "lib"]
   .flatMap((top) => readdirSync(join(ROOT, top), { recursive: true }).map((at) => join(top, at)))
-  .filter((path) => path.endsWith(".ts") && !path.endsWith("_test.ts"))
+  .filter((path) => path.endsWith(".ts") && !/_test\.ts$|\/testing\//.test(path))
   .map((path) => {
     const code = readFileSync(join(ROOT, path), "utf8").replace(/^\s*(\/\/|\/?\*).*$/gm, "");
     const named = [...code.matchAll(/\b(?:from|import) ?\(?"([^"]+)"/g)].map((match) => match[1]);

@@ -2,6 +2,7 @@
 import { Option } from "@commander-js/extra-typings";
 import { InputError } from "../../lib/base/errors.ts";
 import { formatBytes, formatDuration, formatRate } from "../../lib/base/format.ts";
+import type { ProfileName } from "../../lib/chain/profile.ts";
 import {
   completeSettings,
   DEFAULT_SETTINGS as DEFAULTS,
@@ -10,8 +11,7 @@ import {
   type Policy,
   SETTING_RANGES as RANGES,
 } from "../../lib/hub/settings.ts";
-import type { ProfileName, StoreOptions } from "../../lib/hub/store_options.ts";
-import { CELL_BYTES_RANGE } from "../../lib/hub/store_options.ts";
+import { CELL_BYTES_RANGE, type StoreOptions } from "../../lib/hub/store_options.ts";
 import { choiceOption, profileOption } from "./common.ts";
 import { count, decimal, listOf, type Parser, rate, size, time } from "./units.ts";
 

@@ -1,4 +1,4 @@
-export type ProfileName = "freebsd" | "netbsd";
+import type { ProfileName } from "../chain/profile.ts";
 
 export const CELL_BYTES_RANGE = [1, 1024 * 1024] as const;
 

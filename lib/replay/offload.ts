@@ -2,7 +2,7 @@ import type { Bsd } from "../chain/bsd.ts";
 import type { HubObserver } from "../hub/observer.ts";
 import type { Packet } from "../hub/packet.ts";
 import type { Mbuf } from "../pool/records.ts";
-import type { ChecksumFigures } from "./report.ts";
+import { type ChecksumCounts, ChecksumOffload } from "../protocol/offload.ts";
 
 export interface OffloadOptions {
   /** Verifies IPv4, TCP, UDP and SCTP checksums over each chain, as receive offload does. */
@@ -13,27 +13,57 @@ export interface OffloadOptions {
   fragmentBytes?: number;
 }
 
-/** What an interface does to a data packet's chain on its way in and on its way out. */
+const COPY_PIECE_BYTES = 2048;
+
+/**
+ * What an interface does to a data packet on its way in and on its way out. It cuts and mends only
+ * copies outside the budget, so that no hub figure changes and a flooded packet stays as it came.
+ */
 export class Offload implements HubObserver {
-  readonly counts: ChecksumFigures = {
-    ipv4: { good: 0, bad: 0 },
-    tcp: { good: 0, bad: 0 },
-    udp: { good: 0, bad: 0 },
-    sctp: { good: 0, bad: 0 },
-  };
   readonly #bsd: Bsd;
   readonly #options: OffloadOptions;
+  readonly #sums: ChecksumOffload;
 
   constructor(bsd: Bsd, options: OffloadOptions) {
     this.#bsd = bsd;
     this.#options = options;
+    this.#sums = new ChecksumOffload(bsd);
+  }
+
+  get counts(): ChecksumCounts {
+    return this.#sums.counts;
   }
 
   get worksOnReceipt(): boolean {
-    return false;
+    return this.#options.checksums === true || this.#options.fragmentBytes !== undefined;
   }
 
-  transmit(packet: Packet, into: Uint8Array, start: number): void {
-    this.#bsd.copyOut(packet.chain as Mbuf, 0, into, start, packet.keptBytes);
+  completed({ chain, linkType, keptBytes, lengthBytes }: Packet): void {
+    const bsd = this.#bsd;
+    const { checksums, fragmentBytes } = this.#options;
+    const stored = chain as Mbuf;
+    const m = fragmentBytes === undefined ? stored : bsd.cut(stored, fragmentBytes, keptBytes);
+    if (checksums) this.#sums.verify(m, linkType, keptBytes, lengthBytes);
+    if (m === stored) return;
+    bsd.setChecksum(stored, bsd.csum_flags(m), bsd.csum_data(m));
+    bsd.m_freem(m);
+  }
+
+  /** Copies the packet's kept bytes out, as they are to leave. */
+  transmit(
+    { chain, linkType, keptBytes, lengthBytes }: Packet,
+    into: Uint8Array,
+    start: number,
+  ): void {
+    const bsd = this.#bsd;
+    const { fixChecksums, fragmentBytes } = this.#options;
+    if (!fixChecksums && fragmentBytes === undefined) {
+      return bsd.copyOut(chain as Mbuf, 0, into, start, keptBytes);
+    }
+    const copy = bsd.cut(chain as Mbuf, fragmentBytes ?? COPY_PIECE_BYTES, keptBytes);
+    // The copy is shared with nothing, so it is filled in place.
+    if (fixChecksums) this.#sums.fill(copy, linkType, keptBytes, lengthBytes);
+    bsd.copyOut(copy, 0, into, start, keptBytes);
+    bsd.m_freem(copy);
   }
 }

@@ -1,41 +1,18 @@
 import type { HubFigures, PortFigures } from "../hub/figures.ts";
 import type { HubSettings } from "../hub/settings.ts";
 import type { StoreOptions } from "../hub/store_options.ts";
+import type { PoolStatistics } from "../pool/statistics.ts";
+import type { ChecksumCounts } from "../protocol/offload.ts";
 import type { InputFigures } from "./arrivals.ts";
 import type { Burst, DropFigures } from "./losses.ts";
 
-export interface Peak {
-  /** When it first came, from the start of the replay. */
-  peakTimeNs: number;
-  /** The packet that brought it; 0 if nothing was ever stored. */
-  peakPacket: number;
-}
-
-/** One kind of storage, in the manner of `netstat -m`. Counts are of items. */
-export interface ZoneFigures extends Peak {
-  name: string;
-  itemBytes: number;
-  inUse: number;
-  cached: number;
-  denied: number;
-  peak: number;
-}
-
-export interface PoolFigures extends Peak {
-  budgetBytes: number;
-  peakBytes: number;
+export interface PoolFigures extends Omit<PoolStatistics, "usedBytes"> {
   leakedBytes: number;
   /** If nothing was lost: the smallest pool in which this policy would also lose nothing. */
   neededBytes: number | null;
   /** The allocations that were made to fail. */
   injectedFailures: number;
-  zones: ZoneFigures[];
 }
-
-export type ChecksumFigures = Record<
-  "ipv4" | "tcp" | "udp" | "sctp",
-  { good: number; bad: number }
->;
 
 /** What `replay --json` prints. */
 export interface ReplayReport {
@@ -44,7 +21,7 @@ export interface ReplayReport {
   pool: PoolFigures;
   ports: PortFigures[];
   /** All 0 unless they were verified. */
-  checksums: ChecksumFigures;
+  checksums: ChecksumCounts;
   warnings: string[];
   /** All drops ÷ (received + extra copies). */
   loss: number;

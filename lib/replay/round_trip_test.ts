@@ -42,8 +42,8 @@ const STORES = [{}, { profile: "netbsd" }, { cellBytes: 80 }, { fragmentBytes: 7
 for (const store of STORES) {
   const claim = `every capture comes back byte for byte with ${JSON.stringify(store)}`;
   test(claim, needsCaptures(), async () => {
-    for (const { file, bytes, linkTypes } of corpus()) {
-      const output = await written(bytes, store, linkTypes.length > 1 ? "pcapng" : "pcap");
+    for (const { file, bytes } of corpus()) {
+      const output = await written(bytes, store, file.includes(".pcapng") ? "pcapng" : "pcap");
       assert.deepEqual(await contentsOf(output), await contentsOf(bytes), file);
     }
   });
