@@ -21,14 +21,14 @@ import { DEFAULTS, type Settings } from "./reference/model.ts";
 
 const STEPS_MAX = 150;
 /** Bounds on what an input costs to run: any input, and one that is always worth mutating. */
-const WORK_MAX = { any: 500_000, light: 20_000 };
+const WORK_MAX = { any: 500_000, light: 5000 };
 /** A frame's first bytes, which hold every field but a list or a payload. */
 const FIELD_BYTES = 8;
 
 export function generateInput({ random }: Chance, profile?: Settings["profile"]): HubInput {
   const settings = drawSettings(random, profile);
-  if (settings.ports <= 4 && random.chance(0.012)) return generateBulk(random, settings);
-  const count = random.between(2, random.pick([4, 8, 8, 16]));
+  if (settings.ports <= 4 && random.chance(0.006)) return generateBulk(random, settings);
+  const count = random.between(2, random.pick([3, 6, 8, 14]));
   return affordable({ settings, steps: drawSteps(drawScene(random, settings), count) });
 }
 
@@ -40,7 +40,7 @@ function generateBulk(random: Random, drawn: Settings): HubInput {
   const usual = drawScene(random, settings);
   const opcodes = [OPCODES.indexOf("stats"), random.pick(usual.opcodes)];
   const scene = { ...usual, opcodes, burstMax: random.pick([20, 100]), largeShare, damageShare: 0 };
-  return affordable({ settings, steps: drawSteps(scene, random.between(4, 24)) });
+  return affordable({ settings, steps: drawSteps(scene, random.between(4, 20)) });
 }
 
 export function mutateInput(input: HubInput, chance: Chance, other: HubInput): HubInput {

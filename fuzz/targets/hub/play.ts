@@ -17,9 +17,20 @@ const BACKLOG_ROOM_BYTES = 128 * 1024;
 const STALE_BYTE = 0xa5;
 
 export function hubSettingsOf(settings: Settings): HubSettings {
-  const { profile: _profile, cellBytes: _cellBytes, failShare: _failShare, reserve, ...rest } =
-    settings;
-  return { ...rest, reservedSlots: reserve };
+  const { ports, ratesBps, overheadBytes, poolBytes, policy, alpha, queueLimitBytes } = settings;
+  const { reserve: reservedSlots, backoffNs, frameTimeoutNs } = settings;
+  return {
+    ports,
+    ratesBps,
+    overheadBytes,
+    poolBytes,
+    policy,
+    alpha,
+    queueLimitBytes,
+    reservedSlots,
+    backoffNs,
+    frameTimeoutNs,
+  };
 }
 
 /** One run of a fresh hub, whose invariants are checked after every event. */

@@ -34,7 +34,7 @@ export function drawSpanNs(random: Random, settings: Settings, framesMax: number
 
 function drawPorts(random: Random): number {
   if (random.chance(0.9)) return random.pick([2, 2, 3, 3, 3, 3, 4, 4, 4, 5]);
-  return random.chance(0.93) ? random.between(5, 9) : random.pick([16, 17, 33, 129, 254, 254]);
+  return random.chance(0.95) ? random.between(5, 9) : random.pick([16, 17, 33, 129, 254, 254]);
 }
 
 function drawRates(random: Random, { ports }: Settings): number[] {
@@ -99,7 +99,7 @@ const NAMES = Object.keys(DRAWS) as (keyof Settings)[];
 export function drawSettings(random: Random, profile?: Settings["profile"]): Settings {
   const settings = { ...DEFAULTS };
   for (const name of NAMES) {
-    Object.assign(settings, { [name]: DRAWS[name](random, settings) }, profile && { profile });
+    Reflect.set(settings, name, name === "profile" && profile || DRAWS[name](random, settings));
   }
   return settings;
 }

@@ -69,11 +69,11 @@ export function firstDifference(
       Math.abs(actual - expected) <= slack(path, expected);
     return isNear ? undefined : { path: path.slice(1), expected, actual };
   }
-  for (const [key, part] of Object.entries(expected as object)) {
+  for (const key in expected as object) {
+    const part = (expected as Record<string, unknown>)[key];
     const actualPart = (actual as Record<string, unknown> | undefined)?.[key];
-    const difference = part === actualPart
-      ? undefined
-      : firstDifference(part, actualPart, `${path}.${key}`);
+    if (part === actualPart) continue;
+    const difference = firstDifference(part, actualPart, `${path}.${key}`);
     if (difference) return difference;
   }
   return undefined;

@@ -9,7 +9,7 @@ import { type Frame, type Port, State, type Transmission } from "./state.ts";
 const EVENTS = [
   { timePs: (port: Port) => port.sendingEndsPs, run: endTransmission },
   { timePs: (port: Port) => port.arriving?.arrival.endPs ?? null, run: endFrame },
-  { timePs: (port: Port) => port.arriving ? null : port.wire.nextFramePs(), run: beginFrame },
+  { timePs: (port: Port) => port.arriving ? null : port.wire.nextFramePs, run: beginFrame },
 ];
 
 /** Plays `records` until the hub has drained. `watch` is called after each event. */
@@ -175,7 +175,7 @@ function endTransmission(state: State, port: Port): void {
   if (ended.kind === "congestion") {
     state.congestionMessages++;
     port.owesMessage = false;
-    port.wire.heldUntilPs = state.nowPs + BigInt(state.settings.backoffNs) * 1000n;
+    port.wire.holdUntil(state.nowPs + BigInt(state.settings.backoffNs) * 1000n);
   } else {
     if (ended.kind === "data") port.sent++;
     state.letGo(ended.frame);

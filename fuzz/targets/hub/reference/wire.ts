@@ -9,6 +9,8 @@ interface DueRecord {
 }
 
 export class Wire {
+  /** When the next frame begins, as things stand. */
+  nextFramePs: bigint | null = null;
   /** The device begins no frame before this. */
   heldUntilPs = 0n;
   readonly #settings: Settings;
@@ -27,24 +29,35 @@ export class Wire {
 
   add(record: DueRecord): void {
     if (record.bytes.length > 0) this.#records.push(record);
+    if (this.nextFramePs === null) this.#planNextFrame();
+  }
+
+  holdUntil(timePs: bigint): void {
+    this.heldUntilPs = timePs;
+    this.#planNextFrame();
   }
 
   timePs(byteCount: number): bigint {
     return BigInt(byteCount) * this.#bytePs;
   }
 
-  /** When the next frame begins, as things stand. */
-  nextFramePs(): bigint | null {
-    if (this.#records.length === 0) return null;
-    return later(later(this.#records[0].duePs, this.heldUntilPs), this.#busySincePs);
-  }
-
   /** Nothing in the hub can hurry or hold a frame's later bytes, so they are all taken now. */
   takeFrame(): Arrival {
-    const [{ number: record, bytes: first }] = this.#records;
+    const arrival = this.#takeBytes();
+    this.#planNextFrame();
+    return arrival;
+  }
+
+  #planNextFrame(): void {
+    const next = this.#records[0];
+    this.nextFramePs = next ? later(later(next.duePs, this.heldUntilPs), this.#busySincePs) : null;
+  }
+
+  #takeBytes(): Arrival {
+    const { number: record, bytes: first } = this.#records[0];
     const offset = this.#offset;
     const bytes = new Uint8Array(lengthOf(first[offset]));
-    this.#waitUntil(this.nextFramePs()!);
+    this.#busySincePs = this.nextFramePs!;
     for (let index = 0; index < bytes.length; index++) {
       if (index > 0 && this.#offset === 0) {
         const giveUpPs = this.#waitUntil(0n) + BigInt(this.#settings.frameTimeoutNs) * 1000n;
