@@ -13,14 +13,17 @@ const WORKING_FOLDER = process.cwd().replace(/^\/$/, "\0");
 const FOREIGN_FRAME =
   /[ (](?:node:|ext:|native|internal:|unknown\)?$|<anonymous>\)?$)|[\\/]fuzz[\\/](?:engine|targets[\\/]module)[\\/]/;
 
-export function faultOf(thrown: unknown): Fault {
+/** Frames of files in `hiddenFolder` are left out too. */
+export function faultOf(thrown: unknown, hiddenFolder?: string): Fault {
   if (!(thrown instanceof Error)) {
     const message = `It threw ${inspect(thrown, { breakLength: Infinity })}`;
     return { kind: "exception", message: message.slice(0, MESSAGE_LENGTH_MAX) };
   }
   const frames = String(thrown.stack).split("\n")
     .filter((line) => /^\s+at /.test(line) && !FOREIGN_FRAME.test(line))
-    .map(tidyFrame);
+    .map(plainFrame)
+    .filter((frame) => hiddenFolder === undefined || !frame.includes(hiddenFolder))
+    .map((frame) => frame.replace(`${WORKING_FOLDER}/`, ""));
   const detail = [...new Set(frames)].slice(0, FRAMES_MAX).join("\n") || undefined;
   const text = String(thrown.message).replace(/\s*\n\s*/g, " ").slice(0, MESSAGE_LENGTH_MAX);
   if (thrown instanceof InvariantError) return { kind: "invariant", message: text, detail };
@@ -36,11 +39,10 @@ export function faultOf(thrown: unknown): Fault {
   return { kind: "exception", message, detail, identity };
 }
 
-/** Names a frame's file as the user would, on either runtime. */
-function tidyFrame(line: string): string {
+/** A frame as both runtimes can spell it: with a path, not a URL. */
+function plainFrame(line: string): string {
   return line.trim().replace(ALIAS, "")
     .replace(/file:\/\/\/\S*(?=:\d+:\d+\)?$)/, (url) => fileURLToPath(url))
-    .replace(`${WORKING_FOLDER}/`, "")
     .replace(/^at (?:async )?(?:Module|Object)\./, "at ");
 }
 

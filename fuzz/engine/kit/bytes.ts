@@ -218,6 +218,8 @@ function spliced(bytes: Uint8Array, start: number, end: number, added?: Uint8Arr
 
 /** With more bytes than this that are not zero, they are not lowered one by one. */
 const LOWERED_COUNT_MAX = 64;
+/** With this few, every lower value is tried. */
+const SEARCHED_COUNT_MAX = 8;
 /** A long input is not cut into more pieces than about this, but at its ends. */
 const PIECES_MAX = 2048;
 
@@ -231,15 +233,34 @@ function* coarseCuts(length: number): Generator<[start: number, end: number]> {
 export function* shrinkBytes(bytes: Uint8Array): Generator<Uint8Array> {
   for (const [start, end] of coarseCuts(bytes.length)) yield spliced(bytes, start, end);
   yield* zeroBytes(bytes);
-  if (bytes.filter((byte) => byte !== 0).length > LOWERED_COUNT_MAX) return;
-  for (const [index, byte] of bytes.entries()) {
-    for (let step = byte >> 1; step > 0; step >>= 1) {
-      const lowered = spliced(bytes, index, index + 1, Uint8Array.of(byte - step));
-      yield lowered;
-      // If the byte is a length, what it counts has to go with it.
-      if (index + step < bytes.length) yield spliced(lowered, index + 1, index + 1 + step);
+  const places = [...bytes.keys()].filter((index) => bytes[index] !== 0);
+  if (places.length > LOWERED_COUNT_MAX) return;
+  for (const index of places) {
+    for (let step = bytes[index] >> 1; step > 0; step >>= 1) {
+      yield* lowered(bytes, index, step, [index + 1]);
     }
   }
+  if (places.length > SEARCHED_COUNT_MAX) return;
+  for (const index of places) {
+    const behindEach = [0, ...places.map((place) => place + 1)];
+    for (let step = bytes[index] - 1; step > 0; step--) {
+      yield* lowered(bytes, index, step, behindEach);
+    }
+  }
+}
+
+/** If the byte is a length or an offset, what it counts has to go too, from one of `starts` on. */
+function* lowered(
+  bytes: Uint8Array,
+  index: number,
+  step: number,
+  starts: number[],
+): Generator<Uint8Array> {
+  const result = bytes.with(index, bytes[index] - step);
+  for (const start of starts) {
+    if (start + step <= bytes.length) yield spliced(result, start, start + step);
+  }
+  yield result;
 }
 
 /** Inputs of the same length with a range set to zero, the longest first. */

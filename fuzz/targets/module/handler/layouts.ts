@@ -1,0 +1,101 @@
+// The layouts to try: a fixed round for each packet, and then any mix of their traits.
+import type { Random } from "../../../../lib/base/random.ts";
+import { findHeaders } from "../../../../lib/protocol/headers.ts";
+import {
+  cutAt,
+  joined,
+  type Packet,
+  PIECES_MAX,
+  STORAGES,
+  type Trial,
+  usualHeadroom,
+  withPieces,
+} from "./trial.ts";
+
+/** Past the headers that pktbuf knows may lie one that only the handler does. */
+const UNKNOWN_HEADER_BYTES = 64;
+const TRAILER_BYTES = 4;
+const FAILURES_IN_ROUND = 4;
+const HEADROOM_MAX = 128;
+
+function range(start: number, end: number): number[] {
+  return Array.from({ length: Math.max(0, end - start) }, (_, index) => start + index);
+}
+
+/** Where each header ends. */
+function headerEnds({ bytes, linkType }: Packet): number[] {
+  return findHeaders(bytes, linkType).filter(({ isHeader }) => isHeader)
+    .map(({ offset, length }) => offset + length).filter((end) => end < bytes.length);
+}
+
+function inOneByteBuffers(plain: Trial): Trial {
+  return cutAt(plain, range(1, Math.min(plain.bytes.length, PIECES_MAX)));
+}
+
+/** One layout that is wrong in most ways, for a first look at a packet. */
+export function harshLayout(plain: Trial): Trial {
+  const offsets = range(0, Math.min(plain.bytes.length, 2 * UNKNOWN_HEADER_BYTES));
+  return withPieces(cutAt(plain, offsets), { storage: "shared", headroom: 0 });
+}
+
+/** Each trait by itself, with the cuts last since they are the most. `plain` is contiguous. */
+export function* roundOfLayouts(plain: Trial): Generator<Trial> {
+  const { length } = plain.bytes;
+  const ends = headerEnds(plain);
+  const byHeader = cutAt(plain, ends);
+  const unusual = [
+    inOneByteBuffers(plain),
+    byHeader,
+    ...STORAGES.slice(1).map((storage) => withPieces(plain, { storage })),
+    withPieces(plain, { headroom: 0 }),
+    withPieces(byHeader, { storage: "shared" }),
+    cutAt(plain, [0]),
+  ];
+  yield plain;
+  yield* unusual;
+  for (const shift of [1, 2, 3]) {
+    yield withPieces(plain, { headroom: usualHeadroom(plain.linkType) + shift });
+  }
+  for (const end of ends) yield cutAt(plain, [end, end]);
+  yield cutAt(plain, [length]);
+  for (const storage of ["shared", "read-only"] as const) {
+    for (const index of byHeader.pieces.keys()) yield withPieces(byHeader, { storage }, index);
+  }
+  for (const failsFrom of range(1, FAILURES_IN_ROUND + 1)) {
+    for (const layout of [plain, ...unusual]) yield { ...layout, failsFrom };
+  }
+  const known = Math.min(length, (ends.at(-1) ?? 0) + UNKNOWN_HEADER_BYTES);
+  const trailer = range(Math.max(known, length - TRAILER_BYTES), length);
+  for (const offset of [...range(1, known), ...trailer]) yield cutAt(plain, [offset]);
+}
+
+/** `trial` with one or a few things about its layout changed. */
+export function changeLayout(trial: Trial, random: Random): Trial {
+  let result = trial;
+  do result = changeOnce(result, random); while (random.chance(0.6));
+  return result;
+}
+
+function changeOnce(trial: Trial, random: Random): Trial {
+  const { length } = trial.bytes;
+  const index = random.below(trial.pieces.length);
+  const which = random.chance(0.25) ? undefined : index;
+  const offset = random.between(
+    0,
+    random.chance(0.75) ? Math.min(length, 2 * UNKNOWN_HEADER_BYTES) : length,
+  );
+  const roll = random.below(16);
+  if (roll < 4) return cutAt(trial, [offset]);
+  if (roll < 5) return cutAt(trial, [offset, offset]);
+  if (roll < 6) {
+    const step = random.between(1, 1 << random.below(9));
+    const count = Math.min(Math.floor(length / step), 1 << random.below(8));
+    return cutAt(trial, range(1, count + 1).map((place) => place * step));
+  }
+  if (roll < 8) return joined(trial, index, random.between(index + 1, trial.pieces.length));
+  if (roll < 11) return withPieces(trial, { storage: random.pick(STORAGES) }, which);
+  if (roll < 13) {
+    return withPieces(trial, { headroom: random.below(random.pick([1, 8, HEADROOM_MAX])) }, which);
+  }
+  return { ...trial, failsFrom: random.pick([0, 1, trial.failsFrom + 1, random.between(1, 16)]) };
+}
