@@ -4,6 +4,7 @@ export * from "./buffer/mod.ts";
 export * from "./capture/mod.ts";
 export * from "./chain/mod.ts";
 export * from "./hub/mod.ts";
+export * from "./picture/mod.ts";
 export * from "./pool/mod.ts";
 export * from "./protocol/mod.ts";
 export * from "./replay/mod.ts";

@@ -23,7 +23,7 @@ export function drawSvg(layouts: readonly Layout[], options: { unfold?: boolean 
       canvas.path(`M${X.margin} ${canvas.y}H${X.page - X.margin}`, { stroke: HUE.rule });
       canvas.y += X.margin;
     }
-    if (layout.title !== undefined) writeLine(canvas, X.margin, layout.title, BOLD);
+    if (layout.title) writeLine(canvas, X.margin, layout.title, BOLD);
     if (layout.chains.length === 0) writeLine(canvas, X.margin, "No chain is left", FAINT);
     for (const chain of layout.chains) drawChain(canvas, chain, options.unfold ?? false);
     for (const storage of layout.shared.slice(0, options.unfold ? Infinity : ROWS_MAX)) {

@@ -28,7 +28,7 @@ export function drawText(layout: Layout, options: TextOptions = {}): string {
   const blocks = layout.chains.map((chain) => chainBlock(chain, options));
   if (blocks.length === 0) blocks.push([colors.dim("No chain is left")]);
   blocks.push(sharingBlock(layout.shared, options));
-  const title = layout.title === undefined ? "" : `${colors.bold(printable(layout.title))}\n`;
+  const title = layout.title ? `${colors.bold(printable(layout.title))}\n` : "";
   return title + joinBlocks(blocks);
 }
 

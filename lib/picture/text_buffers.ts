@@ -50,7 +50,7 @@ function heading({ idWidth, sizeWidth, figureWidth }: Table): string {
 }
 
 function bufferRows(buffer: BufferLayout, table: Table): string[] {
-  const { chain, colors, changes, idWidth, sizeWidth, figureWidth } = table;
+  const { chain, colors, changes, idWidth } = table;
   const earlier = changes?.earlier(buffer);
   const touched = changes?.touchedBuffer(buffer);
   const mark = !touched ? " " : earlier ? colors.yellow("~") : colors.green("+");

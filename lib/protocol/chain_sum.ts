@@ -15,13 +15,6 @@ export function addRange(sum: Sum, cursor: Cursor, m: Mbuf, start: number, end: 
   }
 }
 
-/** The bytes that are really there. NetBSD's `m_length` would believe a stale `pktlen`. */
-export function chainBytes(cursor: Cursor, m: Mbuf): number {
-  let total = 0;
-  for (let more = cursor.open(m); more; more = cursor.advance()) total += cursor.length;
-  return total;
-}
-
 /**
  * The Internet checksum (RFC 1071) of `length` bytes from `off`, by default all that are left, as
  * the kernel's `in_cksum` gives it: 0 over bytes that hold a right checksum. It goes into a packet
@@ -29,13 +22,12 @@ export function chainBytes(cursor: Cursor, m: Mbuf): number {
  * @example const isGood = internetChecksum(bsd, m, 14, 20) === 0; // An IPv4 header
  */
 export function internetChecksum(bsd: Bsd, m: Mbuf, off: number = 0, length?: number): number {
-  const cursor = bsd.cursor();
-  const total = chainBytes(cursor, m);
+  const total = bsd.total(m);
   const end = length === undefined ? total : off + length;
   if (!(Number.isInteger(off) && Number.isInteger(end) && off >= 0 && off <= end && end <= total)) {
     throw new InputError(`Cannot sum the bytes from ${off} up to ${end}: the chain has ${total}`);
   }
   const sum = new InternetSum();
-  addRange(sum, cursor, m, off, end);
+  addRange(sum, bsd.cursor(), m, off, end);
   return sum.value ^ 0xffff;
 }

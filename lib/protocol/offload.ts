@@ -15,7 +15,7 @@ import {
 } from "../chain/constants.ts";
 import type { Cursor } from "../chain/cursor.ts";
 import type { Mbuf } from "../pool/records.ts";
-import { addRange, chainBytes } from "./chain_sum.ts";
+import { addRange } from "./chain_sum.ts";
 import { Coverage } from "./coverage.ts";
 import { IPV4 } from "./datagram.ts";
 import { KIND } from "./kinds.ts";
@@ -127,7 +127,7 @@ export class ChecksumOffload {
   #survey(m: Mbuf, linkType: number, keptBytes = Infinity, packetBytes = 0): Coverage {
     const cursor = this.#cursor;
     const coverage = this.#coverage;
-    const total = chainBytes(cursor, m);
+    const total = this.#bsd.total(m);
     const kept = Math.min(keptBytes, total);
     const whole = Math.max(packetBytes, total);
     cursor.open(m);

@@ -1,0 +1,38 @@
+import { Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
+import { evalOption, pictureOptions, seedOption } from "../dump/picture_flags.ts";
+import { examples, profileOption } from "../flags/common.ts";
+import { addGroup } from "../flags/groups.ts";
+import type { RunFlags } from "../run/run.ts";
+
+export function command(): CommandUnknownOpts {
+  const run = new Command("run")
+    .summary("run chain scripts, or try calls at a prompt")
+    .description(
+      "Runs chain scripts, each in a fresh pool, and draws the chains that are left. Without a " +
+        "script it reads standard input, or on a terminal gives a prompt.",
+    )
+    .argument("[files...]", "chain scripts; - is standard input");
+  addGroup(run, "The script", [
+    evalOption("run this script, whose statements ; separates"),
+    profileOption(),
+    seedOption(),
+    new Option("--leaks", "name the statement behind each buffer not freed; exit 1 if any"),
+    new Option("--calls [call]", "list the profile's calls, or explain one"),
+    new Option("--serve", "speak the line protocol of fuzz exec")
+      .conflicts(["eval", "leaks", "calls", "trace", "hex", "unfold", "format"]),
+  ]);
+  addGroup(run, "The picture", pictureOptions());
+  return run
+    .addHelpText(
+      "after",
+      examples(
+        "pktbuf run -e 'a = m_devget 300@7 0; m_adj a 14; a = m_pullup a 40' --trace",
+        "pktbuf run --profile netbsd --leaks receive.chain",
+        "pktbuf run --calls m_pulldown",
+      ),
+    )
+    .action(async (files, flags) => {
+      const { runCommand } = await import("../run/run.ts");
+      await runCommand(files, flags as RunFlags);
+    });
+}

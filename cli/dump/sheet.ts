@@ -1,0 +1,50 @@
+// Where pictures go: text is printed as it comes, and SVG and DOT as one document at the end.
+import { InputError } from "../../lib/base/errors.ts";
+import { formatCount } from "../../lib/base/format.ts";
+import type { Layout } from "../../lib/picture/layout.ts";
+import { drawText, type TextOptions } from "../../lib/picture/text.ts";
+import { colorsFor, print, STDOUT } from "../io/terminal.ts";
+import { SHEET_PICTURES_MAX } from "./limits.ts";
+import { type Format, formatOf, type PictureFlags } from "./picture_flags.ts";
+
+export class Sheet {
+  readonly format: Format;
+  readonly options: TextOptions;
+  readonly #layouts: Layout[] = [];
+  #isBlank = true;
+
+  constructor(flags: PictureFlags) {
+    this.format = formatOf(flags);
+    this.options = { colors: colorsFor(STDOUT), hex: flags.hex, unfold: flags.unfold };
+    if (flags.hex && (this.format === "svg" || this.format === "dot")) {
+      throw new InputError(`Cannot show --hex in --format ${this.format}: use text or json`);
+    }
+  }
+
+  /** A paragraph of a text sheet. The other formats leave it out. */
+  say(text: string): void {
+    if (this.format !== "text" || text === "") return;
+    print(this.#isBlank ? text : `\n${text}`);
+    this.#isBlank = false;
+  }
+
+  draw(layout: Layout): void {
+    if (this.format === "text") return this.say(drawText(layout, this.options));
+    if (this.#layouts.length === SHEET_PICTURES_MAX) {
+      throw new InputError(
+        `Cannot put more than ${formatCount(SHEET_PICTURES_MAX)} pictures in one document: ` +
+          "choose fewer packets or statements, or use --format text",
+      );
+    }
+    const chains = layout.chains.map((chain) => ({ ...chain, bytes: new Uint8Array(0) }));
+    this.#layouts.push({ ...layout, chains });
+  }
+
+  async finish(): Promise<void> {
+    if (this.#layouts.length === 0) return;
+    const draw = this.format === "svg"
+      ? (await import("../../lib/picture/svg.ts")).drawSvg
+      : (await import("../../lib/picture/dot.ts")).drawDot;
+    print(draw(this.#layouts, this.options));
+  }
+}

@@ -1,0 +1,45 @@
+// The interactive prompt: line editing around a session.
+import process from "node:process";
+import { createInterface } from "node:readline";
+import { InputError } from "../../lib/base/errors.ts";
+import type { TextOptions } from "../../lib/picture/text.ts";
+import type { Interpreter } from "../../lib/script/interpreter.ts";
+import { print, printError } from "../io/terminal.ts";
+import { addToHistory, HISTORY_LINES_MAX, loadHistory } from "./history.ts";
+import { refusalText } from "./refusal.ts";
+import { Session } from "./session.ts";
+
+export async function prompt(interpreter: Interpreter, options: TextOptions): Promise<void> {
+  const session = new Session(interpreter, options, print);
+  const { name, profile } = interpreter.bsd;
+  print(`${profile.title}'s buffer calls. Try  a = m_devget 300@7 0  or  help. Ctrl-D leaves.`);
+  const editor = createInterface({
+    input: process.stdin,
+    output: process.stdout,
+    prompt: `${name}> `,
+    history: loadHistory(),
+    historySize: HISTORY_LINES_MAX,
+    completer: (line: string) => session.complete(line),
+  });
+  let isOpen = true;
+  editor.on("close", () => isOpen = false);
+  // As in a shell, Ctrl-C gives up the line and not the session.
+  editor.on("SIGINT", () => {
+    editor.write(null, { ctrl: true, name: "e" });
+    print("^C");
+    editor.write(null, { ctrl: true, name: "u" });
+  });
+  editor.prompt();
+  for await (const line of editor) {
+    addToHistory(line);
+    try {
+      session.enter(line);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      printError(refusalText(error));
+    }
+    if (session.hasEnded) return editor.close();
+    if (isOpen) editor.prompt();
+  }
+  print("");
+}

@@ -1,0 +1,23 @@
+// How a script's error is told.
+import type { InputError } from "../../lib/base/errors.ts";
+import { HazardError } from "../../lib/chain/hazards.ts";
+import { ScriptError } from "../../lib/script/errors.ts";
+
+/** The error with its place. A hazard's rule, outcome and safe way each get a line. */
+export function refusalText(error: InputError, source?: string): string {
+  const place = error instanceof ScriptError
+    ? `${source}, line ${error.line}, column ${error.column}: `
+    : "";
+  const reason = error instanceof ScriptError ? error.reason : error.message;
+  return (source === undefined ? "" : place) +
+    (error.cause instanceof HazardError
+      ? reason.replace(/\. (?=(?:FreeBSD|NetBSD|pktbuf) would |The safe way: )/g, ".\n  ")
+      : reason);
+}
+
+/** `line` is null where the script could not be read at all. */
+export function refusalFields(error: InputError): object {
+  if (!(error instanceof ScriptError)) return { error: error.message, line: null };
+  const hazard = error.cause instanceof HazardError && { hazard: error.cause.kind };
+  return { error: error.reason, line: error.line, column: error.column, ...hazard };
+}
