@@ -1,6 +1,6 @@
 // Layouts as a Graphviz graph: a box for each buffer, and one for each storage that is shared.
 import { escapeMarkup } from "../base/text.ts";
-import { describeFold, foldBuffers, isFold } from "./fold.ts";
+import { describeFold, type Fold, foldBuffers, isFold } from "./fold.ts";
 import { HUE, hueOfSharing, hueOfSpan } from "./hues.ts";
 import { type BufferLayout, type ChainLayout, type Layout, spansIn } from "./layout.ts";
 import { SPANS_MAX } from "./strip.ts";
@@ -44,7 +44,7 @@ function statements(layout: Layout, prefix: string, rowsMax: number): string[] {
     lines.push(`${previous} [label=<<b>${label(chain.name)}</b><br/>${phrases}>]`);
     for (const row of foldBuffers(chain.buffers, rowsMax)) {
       const node = isFold(row) ? `${prefix}_from${row.buffers[0].id}` : `${prefix}_mbuf${row.id}`;
-      const content = isFold(row) ? describeFold(row).join("<br/>") : bufferTable(row, chain);
+      const content = isFold(row) ? foldLabel(row, chain) : bufferTable(row, chain);
       lines.push(`${node} [label=<${content}>]`, `${previous} -> ${node} [weight=10]`);
       previous = node;
       if (isFold(row) || !row.sharedAs) continue;
@@ -63,15 +63,29 @@ function statements(layout: Layout, prefix: string, rowsMax: number): string[] {
   return lines;
 }
 
+function inRed(text: string): string {
+  return `<font color="${HUE.fault}">${text}</font>`;
+}
+
+/** A fold still tells of the badly placed headers that begin in it. */
+function foldLabel(fold: Fold, chain: ChainLayout): string {
+  const hidden = new Set(fold.buffers);
+  const faults = chain.spans.slice(0, SPANS_MAX)
+    .filter((span) => hidden.has(chain.buffers[span.firstBuffer]))
+    .flatMap((span) =>
+      spanFaults(span, chain).map((fault) => inRed(`${label(span.name)} ${fault}`))
+    );
+  return [...describeFold(fold), ...faults].join("<br/>");
+}
+
 function bufferTable(buffer: BufferLayout, chain: ChainLayout): string {
   const row = (name: string, figure: number, fill: string): string =>
     `<tr><td align="left" bgcolor="${fill}">${name}</td>` +
     `<td align="right" bgcolor="${fill}">${figure}</td></tr>`;
   const spans = spansIn(buffer, chain).slice(0, SPANS_MAX).map(({ span, length }) => {
-    const faults = spanFaults(span, chain).map((fault) =>
-      `<font color="${HUE.fault}">${fault}</font>`
-    );
-    const lines = [`&#160;&#160;${label(span.name)}`, ...faults].join(
+    const faults = spanFaults(span, chain).map(inRed);
+    const note = span.note ? [label(span.note)] : [];
+    const lines = [`&#160;&#160;${label(span.name)}`, ...note, ...faults].join(
       `<br align="left"/>&#160;&#160;`,
     );
     return row(`${lines}<br align="left"/>`, length, hueOfSpan(span, chain));
@@ -80,7 +94,7 @@ function bufferTable(buffer: BufferLayout, chain: ChainLayout): string {
   const border = buffer.sharedAs ? hueOfSharing(buffer.sharedAs) : HUE.faint;
   return [
     `<table border="1" color="${border}" cellborder="0" cellspacing="0" cellpadding="3">`,
-    row(`<b>#${buffer.id}</b> ${buffer.store}`, buffer.size, HUE.paper),
+    row(`<b>#${buffer.id}</b>&#160;${buffer.store}`, buffer.size, HUE.paper),
     row("headroom", buffer.headroom, HUE.room),
     row("data", buffer.length, buffer.readOnly ? HUE.readOnly : HUE.data),
     ...spans,

@@ -75,7 +75,7 @@ function streamSpans(stream: Uint8Array, earlierBytes: number): Span[] {
     const missingBytes = frameBytesOf(frame[0]) - frame.length;
     if (missingBytes > 0) addNote(spans[spans.length - 1], `${missingBytes} more to come`);
   }
-  if (earlierBytes > 0) addNote(spans[0], `from byte ${earlierBytes}`);
+  if (earlierBytes > 0) addNote(spans[0], "continued");
   return spans;
 }
 

@@ -6,9 +6,9 @@ export const HUE = {
   faint: "#636c76",
   rule: "#c4ccd4",
   paper: "#ffffff",
-  room: "#f3f5f7",
+  room: "#f8f9fa",
   data: "#a9d4f5",
-  payload: "#d5e3ee",
+  payload: "#bfd0de",
   fault: "#c81e2b",
   readOnly: "#ffe49c",
 } as const;

@@ -1,11 +1,15 @@
 // From live chains to a layout. Only this file of the folder looks at a pool.
-import { plural } from "../base/format.ts";
+import { InputError } from "../base/errors.ts";
+import { formatBytes, plural } from "../base/format.ts";
 import type { Bsd } from "../chain/bsd.ts";
 import { CSUM_FLAGS } from "../chain/constants.ts";
 import type { BufferInfo } from "../chain/inspect.ts";
 import type { Mbuf } from "../pool/records.ts";
 import { findHeaders, guessLinkType, type Span } from "../protocol/headers.ts";
 import { type BufferLayout, type Layout, placeSpans, type SharedStorage } from "./layout.ts";
+
+/** A layout holds a copy of each chain's bytes, which sharing can multiply past any pool's size. */
+export const PICTURE_BYTES_MAX = 512 * 2 ** 20;
 
 /** Says where the headers of the chain with this name and these bytes lie. */
 export type SpanFinder = (name: string, bytes: Uint8Array) => Span[];
@@ -30,7 +34,9 @@ export class Surveyor {
   layoutOf(heads: Iterable<[string, Mbuf]>, findSpans: SpanFinder = byLinkType()): Layout {
     const bsd = this.#bsd;
     const shared = new Map<number, SharedStorage>();
+    let totalBytes = 0;
     const chains = Array.from(heads, ([name, m]) => {
+      requireDrawable(totalBytes += bsd.total(m));
       let offset = 0;
       const buffers = bsd.inspect(m).map((info) => {
         const storage = info.refs > 1 ? this.#storageOf(info, shared) : null;
@@ -40,7 +46,9 @@ export class Surveyor {
         return buffer;
       });
       const bytes = bsd.bytes(m);
-      const spans = placeSpans(findSpans(name, bytes), buffers);
+      const found = findSpans(name, bytes);
+      const isAllPayload = found.length === 1 && found[0].name === "payload" && !found[0].note;
+      const spans = isAllPayload ? [] : placeSpans(found, buffers);
       const facts = factsOf(bsd, m);
       return { name, length: offset, pktlen: bsd.pktlen(m), facts, buffers, spans, bytes };
     });
@@ -55,6 +63,11 @@ export class Surveyor {
     shared.set(storageId, storage);
     return storage;
   }
+}
+
+function requireDrawable(totalBytes: number): void {
+  if (totalBytes <= PICTURE_BYTES_MAX) return;
+  throw new InputError(`Cannot draw chains of more than ${formatBytes(PICTURE_BYTES_MAX)} in all`);
 }
 
 function bufferLayout(info: BufferInfo, offset: number, sharedAs: string | null): BufferLayout {

@@ -1,8 +1,15 @@
 // Layouts as one SVG document: each buffer a bar, and under them the packet with its boundaries.
+import { plural } from "../base/format.ts";
 import { Canvas, textWidth } from "./canvas.ts";
 import { describeFold, foldBuffers, isFold } from "./fold.ts";
 import { HUE, hueOfSharing, hueOfSpan } from "./hues.ts";
-import { type BufferLayout, type ChainLayout, type Layout, spansIn } from "./layout.ts";
+import {
+  type BufferLayout,
+  type ChainLayout,
+  type Layout,
+  type PlacedSpan,
+  spansIn,
+} from "./layout.ts";
 import { apportion } from "./scale.ts";
 import { layStrip, type Piece, SPANS_MAX } from "./strip.ts";
 import { bufferNotes, chainPhrases, describeSharing, spanFaults } from "./words.ts";
@@ -109,8 +116,14 @@ function dataParts(buffer: BufferLayout, chain: ChainLayout): Part[] {
   return spans.map(({ span, length }) => ({
     length,
     fill: hueOfSpan(span, chain),
-    labels: [`${span.name} ${length}`, span.name, String(length)],
+    labels: labelsOf(span, length),
   }));
+}
+
+/** From the fullest to the shortest. Beside a one-byte field, a 1 would read as its value. */
+function labelsOf({ name, length: spanLength }: PlacedSpan, length: number): string[] {
+  if (spanLength === 1) return [name, name.slice(0, 4), name.slice(0, 2)];
+  return [`${name} ${length}`, name, String(length)];
 }
 
 /** The packet in one bar, cut by a line wherever a buffer begins. */
@@ -123,10 +136,7 @@ function drawPacket(canvas: Canvas, chain: ChainLayout): void {
   for (const span of spans) {
     const own = pieces.filter((piece) => piece.span === span);
     const width = own.reduce((sum, piece) => sum + piece.width, 0);
-    canvas.box(x, top, width, BAR.height, hueOfSpan(span, chain), [
-      `${span.name} ${span.length}`,
-      span.name,
-    ]);
+    canvas.box(x, top, width, BAR.height, hueOfSpan(span, chain), labelsOf(span, span.length));
     if (span.straddles || span.misalignedBy > 0) {
       const underline = `M${x + 2} ${top + BAR.height + 9}h${width - 4}`;
       const dashes = span.straddles ? "none" : "3 3";
@@ -142,6 +152,8 @@ function drawPacket(canvas: Canvas, chain: ChainLayout): void {
     const style = faults.length > 0 ? { fill: HUE.fault } : FAINT;
     if (remarks) writeLine(canvas, X.bar, `${span.name} at ${span.offset}: ${remarks}`, style);
   }
+  const omitted = chain.spans.length - spans.length;
+  if (omitted > 0) writeLine(canvas, X.bar, plural(omitted, "more part"), FAINT);
 }
 
 /** Notches at both edges of the bar, which leave its labels readable. */

@@ -61,7 +61,7 @@ function chainBlock(chain: ChainLayout, options: TextOptions, changes?: Changes)
     `${colors.bold(name)}: ${summary}`,
     ...more.map((line) => `${" ".repeat(name.length)}  ${line}`),
     ...bufferTable(chain, options.unfold ? Infinity : ROWS_MAX, colors, changes),
-    ...setApart(headerTable(chain, colors)),
+    ...setApart(headerTable(chain, colors, options.unfold ?? false)),
     ...setApart(options.hex ? hexLines(chain, colors) : []),
   ];
 }

@@ -1,7 +1,7 @@
 // The table of a packet's headers: a staircase, with a line through it wherever a buffer begins.
 import { plural } from "../base/format.ts";
 import type { ChainLayout, PlacedSpan } from "./layout.ts";
-import { COLUMNS, type Palette } from "./palette.ts";
+import { COLUMNS, NO_COLORS, type Palette } from "./palette.ts";
 import { layStrip, type Piece, SPANS_MAX } from "./strip.ts";
 import { spanFaults } from "./words.ts";
 
@@ -11,9 +11,21 @@ const GLYPHS = {
   other: { whole: "─", cut: "┼" },
 } as const;
 
-export function headerTable(chain: ChainLayout, colors: Palette): string[] {
-  const spans = chain.spans.slice(0, SPANS_MAX);
-  if (spans.length === 0) return [];
+/** More spans than fit one strip are summed up, or with `unfold` go on in further tables. */
+export function headerTable(chain: ChainLayout, colors: Palette, unfold: boolean): string[] {
+  if (chain.spans.length === 0) return [];
+  const lines: string[] = [];
+  for (let done = 0; done < chain.spans.length; done += SPANS_MAX) {
+    if (done > 0 && !unfold) {
+      return [...lines, colors.dim(`   ⋮   ${plural(chain.spans.length - done, "more part")}`)];
+    }
+    lines.push(...table({ ...chain, spans: chain.spans.slice(done, done + SPANS_MAX) }, colors));
+  }
+  return lines;
+}
+
+function table(chain: ChainLayout, colors: Palette): string[] {
+  const { spans } = chain;
   const nameWidth = Math.max(8, ...spans.map((span) => span.name.length));
   const figureWidth = Math.max(5, String(chain.length).length + 1);
   const label = (name: string, offset: unknown, length: unknown): string =>
@@ -22,17 +34,23 @@ export function headerTable(chain: ChainLayout, colors: Palette): string[] {
   const labelWidth = label("", "", "").length;
   const notes = spans.map((span) => notesOf(span, chain));
   const room = COLUMNS - labelWidth - 2 - Math.max(...notes.map((note) => note.length));
-  const width = Math.max(STRIP_CELLS.least, Math.min(STRIP_CELLS.most, room));
-  const pieces = layStrip(chain, width, 1, 1);
-  const rows = spans.map((span, index) => {
+  const pieces = layStrip(
+    chain,
+    Math.max(STRIP_CELLS.least, Math.min(STRIP_CELLS.most, room)),
+    1,
+    1,
+  );
+  const noteColumn = labelWidth + stripRow(spans[0], pieces, NO_COLORS).length + 2;
+  const rows = spans.flatMap((span, index) => {
     const paint = span.straddles ? colors.red : span.misalignedBy ? colors.yellow : String;
-    const note = notes[index] && `  ${paint(notes[index])}`;
-    return (label(span.name, span.offset, span.length) + stripRow(span, pieces, colors) + note)
-      .trimEnd();
+    const row = label(span.name, span.offset, span.length) + stripRow(span, pieces, colors);
+    const note = notes[index];
+    if (note === "") return [row.trimEnd()];
+    if (noteColumn + note.length <= COLUMNS) return [`${row}  ${paint(note)}`];
+    return [row.trimEnd(), paint(note.replace("←", "↑").padStart(COLUMNS))];
   });
-  const omitted = chain.spans.length - spans.length;
-  if (omitted > 0) rows.push(colors.dim(`   ⋮   ${plural(omitted, "more part")}`));
-  return [colors.dim(label("header", "at", "bytes") + bufferNames(chain, pieces)), ...rows];
+  const names = bufferNames(chain, pieces, COLUMNS - labelWidth);
+  return [colors.dim(label("header", "at", "bytes") + names), ...rows];
 }
 
 function notesOf(span: PlacedSpan, chain: ChainLayout): string {
@@ -41,11 +59,12 @@ function notesOf(span: PlacedSpan, chain: ChainLayout): string {
 }
 
 /** Each buffer's number over the line where it begins, as far as there is room. */
-function bufferNames(chain: ChainLayout, pieces: readonly Piece[]): string {
+function bufferNames(chain: ChainLayout, pieces: readonly Piece[], room: number): string {
   let names = `#${chain.buffers[chain.spans[0].firstBuffer].id}`;
   let column = 0;
   for (const { begins, width } of pieces) {
-    if (begins && names.length < column) names = `${names.padEnd(column)}#${begins.id}`;
+    const more = begins && names.length < column ? `${names.padEnd(column)}#${begins.id}` : names;
+    if (more.length <= room) names = more;
     column += width + (begins ? 1 : 0);
   }
   return names;

@@ -31,7 +31,9 @@ export function spanFaults(span: PlacedSpan, chain: ChainLayout): string[] {
         : `straddles ${plural(holders.length, "buffer")}`,
     );
   }
-  if (span.misalignedBy > 0) faults.push("misaligned");
+  if (span.misalignedBy > 0) {
+    faults.push(span.straddles ? "misaligned" : `misaligned by ${span.misalignedBy}`);
+  }
   return faults;
 }
 
