@@ -1,9 +1,12 @@
 // Trying a fuzz target in a test: in this process, or in a real campaign.
 import assert from "node:assert/strict";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import type { ReportJson } from "../cli/fuzz/json.ts";
 import type { Feedback, Target, TargetOptions } from "../fuzz/engine/target.ts";
 import { Random } from "../lib/base/random.ts";
 import { type Outcome, pktbuf } from "./cli.ts";
+import { inScratchFolder } from "./environment.ts";
 
 export const NO_FEEDBACK: Feedback = { shape() {}, reach() {}, countSteps() {} };
 
@@ -44,4 +47,18 @@ export function fuzz(
   const outcome = pktbuf(["fuzz", "--json", ...args], options);
   const lines = outcome.stdout.split("\n").filter(Boolean);
   return { ...outcome, reports: lines.map((line) => JSON.parse(line)) };
+}
+
+/** Runs `work` in a scratch folder that holds `files`, which are given by their paths. */
+export function withFiles<T>(
+  files: Record<string, string | Uint8Array>,
+  work: (folder: string) => T | Promise<T>,
+): Promise<T> {
+  return inScratchFolder((folder) => {
+    for (const [path, contents] of Object.entries(files)) {
+      mkdirSync(dirname(join(folder, path)), { recursive: true });
+      writeFileSync(join(folder, path), contents);
+    }
+    return work(folder);
+  });
 }

@@ -70,13 +70,15 @@ async function shrinkHit(
   };
   const isHasty = mayHurry && isRunaway(fault);
   const endMs = performance.now() + SHRINK_TIME_MS[isRunaway(fault) ? "runaway" : "other"];
-  for (let isCareful = needsCare; performance.now() < endMs; isCareful = true) {
+  // Once a candidate has killed a job, the next job can at least break out of a loop.
+  let care = { depth: depthFor(fault), isCareful: needsCare };
+  for (; performance.now() < endMs; care = { depth: "loops", isCareful: true }) {
     const task = { type: "shrink", state, isHasty, timeMs: endMs - performance.now() } as const;
-    const { death, journal } = await runJob({ setup, task, depth: depthFor(fault), isCareful }, {
+    const { death, journal } = await runJob({ setup, task, ...care }, {
       ...listener,
       onMessage,
     });
-    if (!death || (isCareful && !journal)) break;
+    if (!death || (care.isCareful && !journal)) break;
     if (!journal) continue;
     const { position } = journal.next;
     state = signature(death.fault) === signature(fault)

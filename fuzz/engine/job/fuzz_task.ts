@@ -13,7 +13,7 @@ import { Schedule } from "./schedule.ts";
 
 const CHECKPOINT_EVERY_MS = 50;
 /** Once a hang has been reported, the next ones are not worth the whole wait. */
-const KNOWN_HANG = { timeoutShare: 1 / 20, timeoutMsMin: 100 };
+const KNOWN_HANG = { timeoutShare: 1 / 20, timeoutMsMin: 100, lapsMax: 2048 };
 
 export class FuzzLoop<Input> {
   readonly #job: Job<Input>;
@@ -29,6 +29,7 @@ export class FuzzLoop<Input> {
     job.guard.known = new Set(task.known);
     const { vitals, target } = job;
     if (job.guard.known.has(signature(vitals.hangFault())) && target.timeoutMs === undefined) {
+      job.guard.lapsMax = KNOWN_HANG.lapsMax;
       const { timeoutMs } = vitals.limits;
       const shorterMs = Math.max(KNOWN_HANG.timeoutMsMin, timeoutMs * KNOWN_HANG.timeoutShare);
       vitals.limits = { ...vitals.limits, timeoutMs: Math.min(timeoutMs, shorterMs) };

@@ -12,6 +12,10 @@ export class Interruption extends Error {}
 export class Guard {
   /** Signatures of faults that need not be traced back to their input. */
   known: ReadonlySet<string> = new Set();
+  /** An input whose loops make more laps than this is stopped as a hang, without the wait. */
+  lapsMax = Infinity;
+  #laps = 0;
+  #isRunning = false;
   readonly #vitals: Vitals;
   readonly #isCareful: boolean;
   /** A fault that stands even if the target catches what was thrown. */
@@ -47,6 +51,8 @@ export class Guard {
   run<Input>(target: Target<Input>, input: Input, feedback: Feedback): Verdict | Promise<Verdict> {
     this.#vitals.beat();
     this.#forced = undefined;
+    this.#laps = 0;
+    this.#isRunning = true;
     let outcome: Verdict | Promise<Verdict>;
     try {
       outcome = target.run(input, feedback);
@@ -59,6 +65,9 @@ export class Guard {
 
   /** Called from long loops in instrumented code. */
   onLap(): void {
+    // Making and saving inputs may run instrumented code too, and only the watchdog ends that.
+    if (!this.#isRunning) return;
+    if (++this.#laps > this.lapsMax) this.#interrupt(this.#vitals.hangFault());
     const alarm = this.#vitals.takeAlarm();
     if (alarm === ALARM.none) return;
     if (alarm === ALARM.overdue) {
@@ -88,6 +97,7 @@ export class Guard {
 
   #conclude(verdict: Verdict): Verdict {
     this.#vitals.beat();
+    this.#isRunning = false;
     return this.#forced ?? verdict;
   }
 
