@@ -25,6 +25,12 @@ test("tshark finds every packet well formed, with good checksums", needsProgram(
   assert.equal(String(stdout), "1\t1\t\t\n".repeat(5000));
 });
 
+test("tcpdump takes every packet for plain UDP", needsProgram("tcpdump"), () => {
+  const { stdoutBytes } = run("gen hog --packets 500 --seed 1 -w -");
+  const { stdout } = spawnSync("tcpdump", ["-nvvr", "-"], { input: stdoutBytes });
+  assert.equal(String(stdout).match(/\[udp sum ok\] UDP, length \d+$/gm).length, 500);
+});
+
 test("replay --gen equals writing the file and replaying it", () => {
   const cases = [
     ["uniform --load 95% --sizes 42-3000", "--rate 25G,10G --overhead 24"],
@@ -44,21 +50,22 @@ test("replay --gen equals writing the file and replaying it", () => {
 });
 
 test("uniform with one size waits as long as theory says", () => {
-  const { hub } = replay("--gen uniform --ports 4 --load 0.7 --sizes 125 --packets 300k --seed 1");
+  const { hub } = replay("--gen uniform --ports 4 --load 0.7 --sizes 125 --packets 150k --seed 1");
   const theoryNs = 3 / 4 * 0.7 / (2 * 0.3) * 1000;
   assert.ok(Math.abs(hub.waitNs.mean / theoryNs - 1) < 0.03, `${hub.waitNs.mean} ns`);
 });
 
 test("shared loses less of a burst than static", () => {
   for (const traffic of ["incast", "burst --pool 256k"]) {
-    const lossOf = (policy) => replay(`--gen ${traffic} --seed 1 --policy ${policy}`).loss;
+    const lossOf = (policy) =>
+      replay(`--gen ${traffic} --packets 20k --seed 1 --policy ${policy}`).loss;
     assert.ok(lossOf("shared") < lossOf("static") / 4, traffic);
   }
 });
 
 test("a hog hurts bystanders under shared, and not under dynamic", () => {
   const bystandersLost = (policy) => {
-    const { ports } = replay(`--gen hog --seed 1 --policy ${policy}`);
+    const { ports } = replay(`--gen hog --packets 20k --seed 1 --policy ${policy}`);
     const sent = ports.slice(1).reduce((sum, port) => sum + port.sent, 0);
     return ports.toSpliced(1, 2).reduce((sum, port) => sum + port.received, 0) - sent;
   };

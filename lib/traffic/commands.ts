@@ -25,7 +25,11 @@ class Deck<Card> {
   }
 }
 
-const QUESTIONS: readonly CommandName[] = ["ping", "stats"];
+/** Most commands only ask, so that most data finds its route. */
+const QUESTIONS = Array.from(
+  { length: 20 },
+  (_, index): CommandName => index % 2 ? "ping" : "stats",
+);
 const CHANGES: readonly CommandName[] = ["route", "limit", "policy", "link", "flush"];
 
 /** What a port's device last changed, and will put back with its next command. */
@@ -48,7 +52,7 @@ export class CommandBuilder implements Builder {
     this.#malformedShare = settings.malformedShare;
     // Changes would undo what the other patterns are there to show.
     const changes = settings.pattern === "commands" ? CHANGES : [];
-    this.#names = new Deck([...QUESTIONS, ...QUESTIONS, ...QUESTIONS, ...changes]);
+    this.#names = new Deck([...QUESTIONS, ...changes]);
     this.#tags = new Uint8Array(settings.ports);
     this.#changes = Array.from(this.#tags, () => ({ name: null, port: 0 }));
   }

@@ -21,6 +21,8 @@ const AT = {
 const UDP = 17;
 /** Wireshark takes any bytes for an echo. On a port that it lacks, it guesses at the noise. */
 const ECHO_PORT = 7;
+/** Not the first dynamic port, 49152, which tcpdump takes for a protocol. */
+const SOURCE_PORT = 50_000;
 const NUMBER_BYTES = 4;
 
 /** Zero wherever packets differ. 198.18.0.0/15 is set aside for benchmarks. */
@@ -28,7 +30,7 @@ const NUMBER_BYTES = 4;
 const HEADERS = [
   2, 0, 0, 0, 0, 0,  2, 0, 0, 0, 0, 0,  0x08, 0x00,
   0x45, 0, 0, 0,  0, 0, 0x40, 0,  64, UDP, 0, 0,  198, 18, 0, 0,  198, 18, 0, 0,
-  0xc0, 0, 0, ECHO_PORT,  0, 0, 0, 0,
+  SOURCE_PORT >> 8, SOURCE_PORT & 0xff, 0, ECHO_PORT,  0, 0, 0, 0,
 ];
 
 /** Port N is 02:00:00:00:00:NN and 198.18.0.N+1. The payload is the packet's number, then noise. */
