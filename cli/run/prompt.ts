@@ -21,25 +21,28 @@ export async function prompt(interpreter: Interpreter, options: TextOptions): Pr
     historySize: HISTORY_LINES_MAX,
     completer: (line: string) => session.complete(line),
   });
-  let isOpen = true;
-  editor.on("close", () => isOpen = false);
   // As in a shell, Ctrl-C gives up the line and not the session.
   editor.on("SIGINT", () => {
     editor.write(null, { ctrl: true, name: "e" });
     print("^C");
     editor.write(null, { ctrl: true, name: "u" });
   });
-  editor.prompt();
-  for await (const line of editor) {
-    addToHistory(line);
-    try {
-      session.enter(line);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      printError(refusalText(error));
-    }
-    if (session.hasEnded) return editor.close();
-    if (isOpen) editor.prompt();
-  }
-  print("");
+  await new Promise((resolve, reject) => {
+    editor.on("close", resolve);
+    // Answering within the event keeps each pasted line beside its answer.
+    editor.on("line", (line) => {
+      if (session.hasEnded) return;
+      addToHistory(line);
+      try {
+        session.enter(line);
+      } catch (error) {
+        if (!(error instanceof InputError)) return reject(error);
+        printError(refusalText(error));
+      }
+      if (session.hasEnded) editor.close();
+      else editor.prompt();
+    });
+    editor.prompt();
+  }).finally(() => editor.close());
+  if (!session.hasEnded) print("");
 }
