@@ -20,7 +20,7 @@ export const TARGETS = {
     summary: "data, commands and malformed frames on several ports",
     // The checker and the figures would cost more than they tell.
     instrumented: ["hub", "devices", "frame_devices", "frame_router", "command", "memory"]
-      .concat("backlog", "held_bytes", "deque").map((name) => `lib/hub/${name}`),
+      .concat("agenda", "backlog", "held_bytes", "deque").map((name) => `lib/hub/${name}`),
   },
   capture: {
     summary: "damaged captures in every form",

@@ -1,12 +1,13 @@
-// Plays records through the real hub, by the way that `replay` takes.
-import { LINK_HUB_FRAMES } from "../../../lib/capture/packet.ts";
+// Plays records through the real hub, in blocks, as `replay` does.
+import { invariant } from "../../../lib/base/errors.ts";
+import { LINK_HUB_FRAMES, PacketRecord } from "../../../lib/capture/packet.ts";
+import { Backlog } from "../../../lib/hub/backlog.ts";
 import { Checker } from "../../../lib/hub/checker.ts";
 import { hubFigures, portFigures } from "../../../lib/hub/figures.ts";
-import type { Hub } from "../../../lib/hub/hub.ts";
+import { FrameDevices } from "../../../lib/hub/frame_devices.ts";
+import { Hub } from "../../../lib/hub/hub.ts";
 import type { HubObserver } from "../../../lib/hub/observer.ts";
 import type { HubSettings } from "../../../lib/hub/settings.ts";
-import { Arrival } from "../../../lib/replay/arrivals.ts";
-import { Simulation } from "../../../lib/replay/simulation.ts";
 import type { Figures } from "./reference/figures.ts";
 import type { Settings, WireRecord } from "./reference/model.ts";
 import { freshStore } from "./stores.ts";
@@ -39,7 +40,8 @@ export class Play {
   /** How many records have been handed over. */
   recordsDue = 0;
   readonly #records: readonly WireRecord[];
-  readonly #simulation: Simulation;
+  readonly #devices: FrameDevices;
+  /** The front of the arena. */
   readonly #window: Uint8Array;
 
   constructor(settings: Settings, records: readonly WireRecord[]) {
@@ -50,10 +52,9 @@ export class Play {
     if (settings.failShare > 0) faults.failShare(settings.failShare, 1);
     this.#records = records;
     this.#window = scratch.subarray(0, windowBytes);
-    const backlogRoom = scratch.subarray(windowBytes, scratchBytes);
-    const workspace = { arena, window: this.#window, backlogRoom };
-    this.#simulation = new Simulation(hubSettingsOf(settings), store, workspace);
-    this.hub = this.#simulation.hub;
+    this.hub = new Hub(hubSettingsOf(settings), store);
+    const backlog = new Backlog(settings.ports, arena, scratch.subarray(windowBytes, scratchBytes));
+    this.#devices = new FrameDevices(this.hub, backlog);
   }
 
   /** Runs until the hub has drained, and gives its figures. */
@@ -62,33 +63,31 @@ export class Play {
     const checker = new Checker(hub);
     hub.watch([checker, observer]);
     this.#feed();
-    this.#simulation.drain();
+    this.#devices.drain();
     checker.drained();
+    invariant(this.#devices.backlog.sizeBytes === 0, "no record waits for a drained hub");
     const pool = { peakBytes: hub.memory.peakBytes, leakedBytes: hub.memory.store.bytesInUse() };
     return { hub: hubFigures(hub), pool, ports: portFigures(hub) };
   }
 
   #feed(): void {
-    const arrival = new Arrival();
-    const { record } = arrival;
+    const devices = this.#devices;
+    const record = new PacketRecord();
     record.linkType = LINK_HUB_FRAMES;
     let dueNs = 0;
+    let start = 0;
     for (const { port, timeNs, bytes } of this.#records) {
       dueNs = Math.max(dueNs, timeNs);
-      arrival.number = this.recordsDue + 1;
-      arrival.port = port;
-      arrival.duePs = dueNs % 1e9 * 1000;
-      arrival.dueSeconds = (dueNs - dueNs % 1e9) / 1e9;
+      devices.advanceTo((dueNs - dueNs % 1e9) / 1e9, dueNs % 1e9 * 1000);
       record.capturedBytes = record.wireBytes = bytes.length;
-      this.#window.set(bytes, record.start);
-      this.#simulation.add(arrival);
-      this.recordsDue++;
-      record.start += bytes.length;
+      this.#window.set(bytes, start);
+      devices.offer(this.hub.ports[port], record, start, ++this.recordsDue);
+      start += bytes.length;
       // A reader's blocks may end anywhere. The last byte, mostly a CRC, is as good as chance.
       if (bytes[bytes.length - 1] % 4 === 0) {
-        this.#simulation.endBlock();
-        this.#window.fill(STALE_BYTE, 0, record.start);
-        record.start = 0;
+        devices.backlog.keep();
+        this.#window.fill(STALE_BYTE, 0, start);
+        start = 0;
       }
     }
   }

@@ -29,10 +29,15 @@ export class Shapes {
     let outcome = event;
     // The port that the event did most to.
     let subject = port;
-    if (state.commands > this.#commandsSeen) outcome = mix(outcome, this.#noteReply(state, port));
+    if (state.commands > this.#commandsSeen) {
+      const reply = port.replies.at(-1) ?? port.sending!;
+      outcome = mix(outcome, this.#noteReply(state, reply.bytes));
+      if (reply.kind === "reply") subject = portNamedBy(reply.frame.arrival.bytes, state) ?? port;
+    }
     if (state.drops.length > this.#dropsSeen) {
       outcome = mix(outcome, this.#noteDrops(state));
       subject = state.ports[state.drops.at(-1)!.port];
+      this.#feedback.shape(mix(mix(6, outcome), queuesClass(state)));
     }
     const feedback = this.#feedback;
     const policy = POLICIES.indexOf(state.policy);
@@ -48,9 +53,9 @@ export class Shapes {
     this.#lastPort = port.number;
   }
 
-  #noteReply(state: State, port: Port): number {
+  #noteReply(state: State, reply: Uint8Array): number {
     this.#commandsSeen = state.commands;
-    const [, opcode, , status] = (port.replies.at(-1) ?? port.sending!).bytes;
+    const [, opcode, , status] = reply;
     if (opcode < OPCODES.length) this.#feedback.reach("opcodes", opcode);
     this.#feedback.reach("statuses", status);
     return Math.min(opcode, OPCODES.length) * 4 + status;
@@ -65,6 +70,20 @@ export class Shapes {
     }
     return causes;
   }
+}
+
+function portNamedBy(command: Uint8Array, { ports }: State): Port | undefined {
+  const namesPort = ["stats", "limit", "link", "flush"].includes(OPCODES[command[1]]);
+  return namesPort ? ports[command[3]] : undefined;
+}
+
+/** How many queues have packets waiting, and how alike they are. */
+function queuesClass({ ports }: State): number {
+  const busy = ports.filter(({ waiting }) => waiting.length > 0);
+  const cost = busy[0]?.waiting[0].cost;
+  const hasMixedCosts = busy.some(({ waiting }) => waiting.at(-1)!.cost !== cost);
+  return Math.min(busy.length, 3) * 4 + Number(hasMixedCosts) * 2 +
+    Number(busy.every(({ up }) => up));
 }
 
 /** What the port sends, and what stands behind that. */

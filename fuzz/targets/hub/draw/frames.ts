@@ -2,6 +2,7 @@
 import type { Random } from "../../../../lib/base/random.ts";
 import { makeFrame, seal } from "../input.ts";
 import { bigEndian, KIND, NO_ONE_PORT, OPCODES } from "../reference/frames.ts";
+import { POLICIES } from "../reference/model.ts";
 import { drawRoomBytes } from "./settings.ts";
 import type { Scene } from "./scene.ts";
 
@@ -67,7 +68,8 @@ const ARGUMENTS: Record<typeof OPCODES[number], Arguments> = {
   limit: (scene, isBad) => [portArgument(scene, isBad()), ...bigEndian(drawLimitBytes(scene))],
   policy: (scene, isBad) => {
     const sixteenths = scene.random.pick([1, 4, 8, 16, 16, 32, 255, scene.random.between(1, 255)]);
-    return [upTo(scene, isBad(), 3), isBad() ? 0 : sixteenths];
+    const policy = scene.random.chance(0.3) ? POLICIES.indexOf("dynamic") : upTo(scene, isBad(), 3);
+    return [policy, isBad() ? 0 : sixteenths];
   },
   link: (scene, isBad) => [portArgument(scene, isBad()), upTo(scene, isBad(), 1)],
   flush: (scene, isBad) => [portArgument(scene, isBad())],

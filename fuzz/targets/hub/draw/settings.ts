@@ -3,7 +3,7 @@ import type { Random } from "../../../../lib/base/random.ts";
 import { byteTimePs, costOf, DEFAULTS, POLICIES, type Settings } from "../reference/model.ts";
 
 const HOUR_NS = 3.6e12;
-const NUDGES = [0, 0, 0, 0, 0, -1, 1];
+const NUDGES = [0, 0, 0, 0, -1, -1, 1];
 
 /** At 8G a byte takes 1 ns, 3G needs rounding, and at the slowest a few frames take hours. */
 const RATES_BPS = [1e9, 1e9, 1e9, 1e9, 8e9, 8e9, 8e9, 1e8, 1e10, 2.5e9, 3e9, 7e11, 1e6, 3000, 7];
