@@ -33,6 +33,7 @@ export function command(): CommandUnknownOpts {
     )
     .action(async (files, flags) => {
       const { runCommand } = await import("../run/run.ts");
-      await runCommand(files, flags as RunFlags);
+      const isProfileGiven = run.getOptionValueSource("profile") !== "default";
+      await runCommand(files, { ...flags, isProfileGiven } as RunFlags);
     });
 }

@@ -1,8 +1,11 @@
 import { isatty } from "node:tty";
+import { decodeText } from "../../lib/base/decode_text.ts";
 import { InputError } from "../../lib/base/errors.ts";
+import type { ProfileName } from "../../lib/chain/profile.ts";
 import type { Interpreter } from "../../lib/script/interpreter.ts";
 import { SCRIPT_BYTES_MAX } from "../../lib/script/limits.ts";
 import { parseScript } from "../../lib/script/parser.ts";
+import type { Statement } from "../../lib/script/statement.ts";
 import type { PictureFlags } from "../dump/picture_flags.ts";
 import { Sheet } from "../dump/sheet.ts";
 import { EXIT, raiseExitCode } from "../exit.ts";
@@ -10,10 +13,12 @@ import { print, printError, printJson, STDERR } from "../io/terminal.ts";
 import { mentionSeed, newInterpreter } from "./interpreter.ts";
 import { leakFields, leakReport } from "./leaks.ts";
 import { refusalFields, refusalText } from "./refusal.ts";
-import { showOutcome, showTrace } from "./show.ts";
+import { type Scene, showOutcome, showTrace } from "./show.ts";
 import { stepsJson, withSteps } from "./states.ts";
 
 export interface RunFlags extends PictureFlags {
+  /** If not, a script may name its own. */
+  isProfileGiven: boolean;
   leaks?: boolean;
   calls?: string | true;
   serve?: boolean;
@@ -24,7 +29,7 @@ interface Source {
   file: string;
   /** What messages call it. */
   name: string;
-  read(): string | Promise<Uint8Array>;
+  read(): string | Promise<string>;
 }
 
 export async function runCommand(paths: string[], flags: RunFlags): Promise<void> {
@@ -44,11 +49,15 @@ export async function runCommand(paths: string[], flags: RunFlags): Promise<void
     return (await import("./prompt.ts")).prompt(newInterpreter(flags), sheet.options);
   }
   const sources = sourcesOf(paths, flags.eval);
-  const interpreter = newInterpreter(flags);
+  const interpreters: Partial<Record<ProfileName, Interpreter>> = {};
   for (const source of sources) {
     try {
+      const script = await source.read();
+      const profile = !flags.isProfileGiven && profileNamedIn(script) || flags.profile;
+      const interpreter = interpreters[profile] ??= newInterpreter({ ...flags, profile });
       interpreter.reset();
-      await runSource(source, sources.length > 1, interpreter, sheet, flags);
+      const title = sources.length > 1 ? source.name : undefined;
+      runSource(source.file, parseScript(script, profile), { interpreter, title }, sheet, flags);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (sheet.format === "json") printJson({ file: source.file, ...refusalFields(error) });
@@ -63,27 +72,35 @@ function sourcesOf(paths: readonly string[], inline?: string): Source[] {
   const files = (paths.length === 0 && inline === undefined ? ["-"] : paths).map((file) => ({
     file,
     name: file === "-" ? "standard input" : file,
-    read: async () => (await import("../io/input.ts")).readWholeInput(file, SCRIPT_BYTES_MAX),
+    read: async () => {
+      const { readWholeInput } = await import("../io/input.ts");
+      return decodeText(await readWholeInput(file, SCRIPT_BYTES_MAX));
+    },
   }));
   return inline === undefined ? files : [...files, { file: "-e", name: "-e", read: () => inline }];
 }
 
-async function runSource(
-  source: Source,
-  isTitled: boolean,
-  interpreter: Interpreter,
+/** From a line such as `# profile: netbsd`, which the fuzzer's findings have. */
+function profileNamedIn(script: string): ProfileName | undefined {
+  const match = /^[ \t]*#[ \t]*profile[ \t]*:[ \t]*(freebsd|netbsd)\b/im.exec(script);
+  return match?.[1].toLowerCase() as ProfileName | undefined;
+}
+
+function runSource(
+  file: string,
+  statements: readonly Statement[],
+  scene: Scene,
   sheet: Sheet,
   flags: RunFlags,
-): Promise<void> {
-  const statements = parseScript(await source.read(), flags.profile);
+): void {
+  const { interpreter } = scene;
   mentionSeed(statements, flags.seed);
   if (sheet.format === "json") {
     const steps = stepsJson(statements, interpreter, flags);
     print(
-      withSteps({ file: source.file, ...flags.leaks && { leaks: leakFields(interpreter) } }, steps),
+      withSteps({ file, ...flags.leaks && { leaks: leakFields(interpreter) } }, steps),
     );
   } else {
-    const scene = { interpreter, title: isTitled ? source.name : undefined };
     (flags.trace ? showTrace : showOutcome)(statements, scene, sheet);
     if (flags.leaks && sheet.format === "text") sheet.say(leakReport(interpreter));
     else if (flags.leaks) print(leakReport(interpreter), STDERR);
