@@ -3,6 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import process from "node:process";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { PKTBUF } from "../../testing/cli.ts";
@@ -103,7 +104,7 @@ test("Ctrl-C ends a campaign with its report and its corpus", () =>
     child.stdout.on("data", (text) => stdout += text);
     const closed = once(child, "close");
     while (!existsSync(join(cwd, "kept")) && child.exitCode === null) await setTimeout(20);
-    child.kill("SIGINT");
+    process.kill(child.pid!, "SIGINT");
     assert.equal((await closed)[0], 0);
     const { interrupted, corpus } = JSON.parse(stdout);
     assert.equal(interrupted, true);
