@@ -4,7 +4,6 @@ import {
   formatCount,
   formatDuration,
   formatRate,
-  formatShare,
   plural,
 } from "../../lib/base/format.ts";
 import { printable } from "../../lib/base/text.ts";
@@ -145,10 +144,12 @@ function sizeLines(survey: Survey, colors: Colors): string[] {
   const bars = [...packetsBySize].flatMap((count, index) => {
     if (count === 0) return [];
     const bar = "█".repeat(Math.round(count / most * BAR_CELLS)) || "▏";
-    return `${className(index).padStart(9)}  ${colors.cyan(bar.padEnd(BAR_CELLS))}  ` +
-      `${formatCount(count).padStart(formatCount(most).length)}  ${
-        formatShare(count / packets).padStart(6)
-      }`;
+    return [
+      className(index).padStart(9),
+      colors.cyan(bar.padEnd(BAR_CELLS)),
+      formatCount(count).padStart(formatCount(most).length),
+      `${(100 * count / packets).toFixed(1)}%`.padStart(6),
+    ].join("  ");
   });
   return [range, ...bars];
 }

@@ -15,7 +15,8 @@ export function encodingOf(start: Uint8Array): TextEncoding {
   for (let pair = 0; pair < pairs; pair++) {
     lean += Number(start[2 * pair + 1] === 0) - Number(start[2 * pair] === 0);
   }
-  if (Math.abs(lean) * 8 <= pairs) return "utf-8";
+  // One stray zero proves nothing, and text in another script has only a few.
+  if (Math.abs(lean) * 8 <= pairs || (Math.abs(lean) === 1 && pairs > 2)) return "utf-8";
   return lean > 0 ? "utf-16le" : "utf-16be";
 }
 

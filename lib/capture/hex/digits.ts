@@ -50,7 +50,8 @@ function isTextOf(text: string, digits: string): boolean {
 }
 
 /** What may stand between the bytes of bare hex, as in `aa:bb`, `0xaa, 0xbb` and `"\xaa\xbb"`. */
-const BARE_PART = /\/\*.*?(?:\*\/|$)|(?:#|\/\/).*|(0x|\\x)?([0-9a-f]+)|["'\s,:;\\[\]{}-]+/iy;
+const BARE_PART =
+  /\/\*.*?(?:\*\/|$)|(?:#|\/\/).*|(0x|\\x)?([0-9a-f]+)|(?<=[0-9a-f]{4})\.(?=[0-9a-f]{4}\b)|["'\s,:;[\]{}-]+|\\$/iy;
 
 /** The digits of a line of bare hex, or what keeps it from being one. */
 export function bareDigits(line: string): string | BadHex {

@@ -1,0 +1,21 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { Random } from "../../../lib/base/random.ts";
+import { writePackets } from "../../../lib/capture/packets.ts";
+import { checkTarget } from "../../../testing/fuzz.ts";
+import { CHECKS } from "./checks.ts";
+import { read } from "./outcome.ts";
+import { createTarget } from "./target.ts";
+
+test("generated and mutated captures break no rule", async () => {
+  await checkTarget(createTarget(), { runs: 800, seed: 1 });
+});
+
+test("the checks notice a reader that changes a byte", async () => {
+  const file = writePackets("pcapng", [{ bytes: Uint8Array.of(1, 2, 3) }]);
+  const outcome = await read(file);
+  outcome.packets[0].bytes[1] = 9;
+  for (const { check } of CHECKS.filter(({ kind }) => /mismatch|cut-dependent/.test(kind))) {
+    assert.match(await check(file, outcome, new Random(1)) ?? "", /packet 1 has other bytes/);
+  }
+});

@@ -1,0 +1,154 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { inScratchFolder, needsAll, needsProgram } from "../../../testing/environment.ts";
+import { readPackets, writePackets } from "../packets.ts";
+
+async function hexOf(text: string | Uint8Array): Promise<string[]> {
+  const { packets } = await readPackets(typeof text === "string" ? Buffer.from(text) : text, "x");
+  return packets.map(({ bytes }) => Buffer.from(bytes).toString("hex"));
+}
+
+function refuses(text: string, message: RegExp): Promise<void> {
+  return assert.rejects(hexOf(text), { name: "InputError", message });
+}
+
+/** Frames whose text column looks like hex, with rows that repeat, ending at each place in a row. */
+const FRAMES = Array.from({ length: 17 }, (_, extra) =>
+  Buffer.concat([
+    Buffer.from("00000c07ac0102000000000188b5aabb", "hex"),
+    Buffer.alloc(48),
+    Buffer.from(
+      "ab cd  12 3456 7|> #ef00 11 22  33 44 55 66".slice(extra % 5).slice(0, 16 + extra),
+    ),
+  ]));
+const HEX = FRAMES.map((frame) => frame.toString("hex"));
+
+test(
+  "the output of xxd and od gives the bytes back",
+  needsAll(needsProgram("xxd"), needsProgram("od")),
+  async () => {
+    const commands = ["", " -a", " -g1", " -g4 -u", " -g1 -c32", " -c8", " -p", " -i"].map((
+      flags,
+    ) => `xxd${flags}`);
+    for (const command of [...commands, "od -Ax -tx1z", "od -Ax -tx1 -v"]) {
+      const [program, ...flags] = command.split(" ");
+      const text = FRAMES.map((input) => spawnSync(program, flags, { input }).stdout).join("\n");
+      assert.deepEqual(await hexOf(text), HEX, command);
+    }
+  },
+);
+
+test(
+  "the output of tcpdump and tshark gives the packets back",
+  needsAll(needsProgram("tcpdump"), needsProgram("tshark")),
+  () =>
+    inScratchFolder(async (folder) => {
+      const path = join(folder, "in.pcap");
+      writeFileSync(path, writePackets("pcap", FRAMES.map((bytes) => ({ bytes }))));
+      for (
+        const command of [
+          "tcpdump -xx",
+          "tcpdump -# -e -vv -XX",
+          "tcpdump -tttt -xx",
+          "tcpdump -t -xx",
+          "tshark -x",
+          "tshark -V -x",
+        ]
+      ) {
+        const [program, ...flags] = command.split(" ");
+        const { stdout, stderr } = spawnSync(program, ["-n", "-r", path, ...flags]);
+        assert.deepEqual(await hexOf(`${stderr}${stdout}`), HEX, command);
+      }
+    }),
+);
+
+test("bare hex may be spelled in many ways", async () => {
+  const spellings = [
+    "0000a6824B0c",
+    "00 00 a6 82 4b 0c\n",
+    "00:00:a6:82:4b:0c",
+    "00-00-A6-82-4B-0C",
+    "0000 a682 4b0c",
+  ]
+    .concat(
+      "0x0000a6824b0c",
+      "0000.a682.4b0c",
+      "b'\\x00\\x00\\xa6\\x82\\x4b\\x0c'",
+      "# one\n0000 # two\na6824b0c\n",
+    )
+    .concat(
+      "char p[] = {\n0x0, 0x0, 0xa6, /* ... */\n0x82, 0x4b, 0xc };\n",
+      "```\n0000a6824b0c\n```",
+    );
+  for (const text of spellings) assert.deepEqual(await hexOf(text), ["0000a6824b0c"], text);
+});
+
+test("long lines of bare hex are a packet each, and short ones join until a blank line", async () => {
+  assert.deepEqual(await hexOf(HEX.join("\n")), HEX);
+  assert.deepEqual(await hexOf("aabb\ncc\n\ndd\n"), ["aabbcc", "dd"]);
+});
+
+test("a dump survives editors, mail and web pages", async () => {
+  const dump =
+    "0000  61 62 00 01 02 03 04 05 06 07 08 09 0a 0b 0c 0d   ab..............\n0010  63 64 00   cd.\n";
+  const bytes = ["6162000102030405060708090a0b0c0d636400"];
+  const texts = [
+    dump.replaceAll("\n", "\r\n"),
+    dump.replaceAll("\n", "\r"),
+    dump.replaceAll("\n", "\n\n"),
+  ]
+    .concat(dump.replace(/^0/gm, "> 0"), dump.replace(/ +/g, " "), dump.replaceAll(" ", "\u00a0"))
+    .concat(dump.replaceAll(".", "·"), `\ufeff${dump}`, `It fails on this one\n${dump}Thanks`);
+  for (const text of texts) assert.deepEqual(await hexOf(text), bytes, text);
+  assert.deepEqual(await hexOf(Buffer.from(dump, "utf16le")), bytes);
+});
+
+test("tcpdump's full times and its link type are kept", async () => {
+  const text =
+    "listening on any, link-type LINUX_SLL2 (Linux cooked v2), snapshot length 262144 bytes\n" +
+    ["1553160644.514026", "1553160644.000000001", "2019-03-21 09:30:44.514026", "09:30:44.514026"]
+      .map((time) => `${time} IP\n\t0x0000:  0800\n`).join("");
+  const { packets } = await readPackets(Buffer.from(text));
+  assert.deepEqual(packets.map(({ timestampNs }) => timestampNs), [
+    1553160644514026000n,
+    1553160644000000001n,
+    1553160644514026000n,
+    null,
+  ]);
+  assert.equal(packets[0].linkType, 276);
+});
+
+test("what Wireshark reassembled is not a packet", async () => {
+  const text =
+    "Frame (2 bytes):\n0000  01 02\nReassembled TCP (3 bytes):\n0000  0a 0b\n0002  0c\n\n0000  03 04\n";
+  assert.deepEqual(await hexOf(text), ["0102", "0304"]);
+});
+
+test("a slip in the hex is an error with its line and column", async () => {
+  await refuses("0000  01 02\n0002  03 0g 05\n", /line 2, column 10: "0g" is not hex/);
+  await refuses("0000  01 02\n0010  03\n", /line 2, column 1: the offset is 0x10, but 0x2 was due/);
+  await refuses("\t0x0010:  0102\n", /line 1, column 2: the offset is 0x10, but 0x0 was due/);
+  await refuses("aabb\ncc ddd\n", /line 2, column 4: "ddd" has an odd number of digits/);
+  await refuses("a6824bc", /line 1, column 1, "a6824bc" has an odd number of digits/);
+  await refuses("0000000 82a6 c94b\n", /Use hexdump -C or xxd/);
+  await refuses("d4c3b2a102000400", /hex of a whole pcap file/);
+});
+
+test("text that is not hex is refused, however long it is", async () => {
+  await refuses("name,size\n10,20\n", /not pcap, pcapng or hex text/);
+  await refuses(" \n\n", /without any hex/);
+  await refuses("words\n".repeat(200_000) + "0000  01\n", /not pcap, pcapng or hex text/);
+  await refuses("ab".repeat(2_200_000), /a line may hold at most 4 MiB/);
+  await refuses("0000  01\n*\nffffffff  01\n", /a packet may hold at most 16 MiB/);
+});
+
+test("a dump that stops in mid-row gives its whole packets", async () => {
+  const { packets, truncated } = await readPackets(
+    Buffer.from("0000  01 02\n0000  03 04\n0002  05 0"),
+  );
+  assert.deepEqual([packets.length, truncated], [1, true]);
+});

@@ -1,0 +1,30 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import fc from "fast-check";
+import { PacketRecord } from "./packet.ts";
+import { PcapngInterface } from "./pcapng_interface.ts";
+import { joinTime } from "./time.ts";
+
+test("a timestamp is exact at any resolution and any count of ticks", () => {
+  const resolutions = fc.oneof(
+    fc.integer({ min: 4, max: 20 }),
+    fc.integer({ min: 0x80 + 12, max: 0x80 + 64 }),
+  );
+  const ticks = fc.bigInt(0n, 2n ** 64n - 1n);
+  fc.assert(
+    fc.property(resolutions, ticks, fc.integer(), (resolution, ticks, offsetSeconds) => {
+      const record = new PacketRecord();
+      new PcapngInterface({ linkType: 1, snaplen: 0, resolution, offsetSeconds })
+        .stamp(record, Number(ticks >> 32n), Number(ticks % 2n ** 32n));
+      const perSecond = resolution < 0x80
+        ? 10n ** BigInt(resolution)
+        : 2n ** BigInt(resolution - 0x80);
+      assert.ok(record.nanoseconds >= 0 && record.nanoseconds < 1e9);
+      assert.equal(
+        joinTime(record.seconds - offsetSeconds, record.nanoseconds),
+        ticks * 10n ** 9n / perSecond,
+      );
+    }),
+    { seed: 1, numRuns: 5000 },
+  );
+});
