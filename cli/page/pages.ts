@@ -1,5 +1,5 @@
 // The pages of `replay --html` and `size --html`.
-import { formatBytes, formatDuration } from "../../lib/base/format.ts";
+import { formatDuration } from "../../lib/base/format.ts";
 import { portFigures } from "../../lib/hub/figures.ts";
 import type { Hub } from "../../lib/hub/hub.ts";
 import { POLICIES } from "../../lib/hub/settings.ts";
@@ -11,6 +11,7 @@ import { finishWork, type Trials, UNBOUNDED } from "../../lib/replay/trials.ts";
 import { type ReplayContext, replayStory } from "../report/replay_story.ts";
 import { portTable } from "../report/replay_tables.ts";
 import { type SizeContext, sizeStory } from "../report/size_story.ts";
+import { enoughWords } from "../report/words.ts";
 import type { PageData } from "./data.ts";
 import { chartMarkup, page, storyMarkup, tableMarkup, tag } from "./markup.ts";
 
@@ -60,7 +61,7 @@ export function sizePage(
     storyMarkup(story),
     ...story.tables.map(tableMarkup),
     curveChart(data),
-    ...runCharts(data, `Pool use with ${formatBytes(poolBytes)} under ${policy}`),
+    ...runCharts(data, `Pool use with ${enoughWords(poolBytes)} under ${policy}`),
     tag("h2", "Ports"),
     tableMarkup(portTable(ports, Infinity)),
   ], data);

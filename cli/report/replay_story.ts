@@ -8,6 +8,7 @@ import {
 import { dropCount } from "../../lib/hub/figures.ts";
 import type { DropCause } from "../../lib/hub/observer.ts";
 import type { Place } from "../../lib/replay/arrivals.ts";
+import { OVERLOAD_LEAST } from "../../lib/replay/demand.ts";
 import type { Burst } from "../../lib/replay/losses.ts";
 import { type Advice, roundUp } from "../../lib/replay/remedies.ts";
 import type { ReplayReport } from "../../lib/replay/report.ts";
@@ -94,12 +95,17 @@ function causes(report: ReplayReport): string[] {
   });
 }
 
-function causeWords(cause: DropCause, { settings, pool, hub }: ReplayReport): string {
+function causeWords(cause: DropCause, { settings, pool, hub, ports }: ReplayReport): string {
   if (cause === "noBuffer" && pool.injectedFailures > 0) {
     if (pool.injectedFailures >= hub.dropped.noBuffer) return "an allocation was made to fail";
     return `${CAUSE_WORDS.noBuffer}, or for ${
       formatCount(pool.injectedFailures)
     } a failure made on purpose`;
+  }
+  const hog = ports.findIndex((port) => port.peakQueueBytes > pool.budgetBytes / 2);
+  if (cause === "noBuffer" && hog >= 0) {
+    const share = formatShare(ports[hog].peakQueueBytes / pool.budgetBytes);
+    return `${CAUSE_WORDS.noBuffer}, of which port ${hog}'s queue held up to ${share}`;
   }
   // Commands can change the policy and the limits, and then the settings say too little.
   if (cause !== "queueFull" || hub.commands > 0) return CAUSE_WORDS[cause];
@@ -160,7 +166,9 @@ function guesses({ hub: { dropped }, settings, pool, portLoads }: ReplayReport):
   const load = Math.max(...portLoads);
   return [
     `A larger ${settingsToRaise}. On the same input, pktbuf size finds the pool for each policy.`,
-    ...(load > 1.02 ? [overloadSentence({ port: portLoads.indexOf(load), load })] : []),
+    ...(load > OVERLOAD_LEAST
+      ? [overloadSentence({ port: portLoads.indexOf(load), load }, shortOfPool)]
+      : []),
   ];
 }
 

@@ -8,7 +8,7 @@ import type { SizeReport } from "../../lib/replay/sizing.ts";
 import { POOL_BYTES_MAX } from "../../lib/replay/trials.ts";
 import type { Story } from "./story.ts";
 import type { Table } from "./table.ts";
-import { CAUSE_WORDS, hubWords, listWords, overloadSentence } from "./words.ts";
+import { CAUSE_WORDS, enoughWords, hubWords, listWords, overloadSentence } from "./words.ts";
 
 export interface SizeContext {
   inputName: string;
@@ -56,11 +56,14 @@ export function sizeStory(report: SizeReport, context: SizeContext): Story {
 function verdict({ policies, target }: SizeReport, leastBytes: number): string {
   const goal = target === 0 ? "lose nothing" : `lose at most ${formatShare(target)}`;
   if (leastBytes === Infinity) {
-    return `No pool would ${goal}: even the largest loses ${formatShare(policies.shared.loss)}.`;
+    const loss = formatShare(policies.shared.loss);
+    return `No pool would do: even the largest loses ${loss}, and the target is ${
+      formatShare(target)
+    }.`;
   }
   const best = POLICIES.filter((policy) => policies[policy].poolBytes === leastBytes);
   const under = best.length === POLICIES.length ? "any policy" : listWords(best, "or");
-  return `A pool of ${formatBytes(leastBytes)} would ${goal}, under ${under}.`;
+  return `A pool of ${enoughWords(leastBytes)} would ${goal}, under ${under}.`;
 }
 
 /** Why no pool would do, for the policies where that is so. */
@@ -92,7 +95,7 @@ function policyTable({ policies }: SizeReport, leastBytes: number): Table {
     const { poolBytes, loss } = policies[policy];
     if (poolBytes === null) return [policy, "none", "", "", formatShare(loss)];
     const factor = `${(poolBytes / leastBytes).toFixed(2)} ×`;
-    return [policy, formatBytes(poolBytes), String(poolBytes), factor, formatShare(loss)];
+    return [policy, enoughWords(poolBytes), String(poolBytes), factor, formatShare(loss)];
   });
   return {
     headings: ["Policy", "Smallest pool", "In bytes", "Of the least", "Loss"],

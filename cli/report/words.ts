@@ -24,6 +24,13 @@ export function sizeWord(bytes: number): string {
   return `${bytes / 1024 ** power}${units[power]}`;
 }
 
+/** Rounded up, so that a pool of the size shown is enough. */
+export function enoughWords(bytes: number): string {
+  const unit = 1024 ** Math.floor(Math.log2(bytes) / 10);
+  const steps = 10 ** Math.max(2 - Math.floor(Math.log10(bytes / unit)), 0);
+  return formatBytes(Math.ceil(bytes / unit * steps) / steps * unit);
+}
+
 function rateWord(bitsPerSecond: number): string {
   if (bitsPerSecond >= 1e9) return `${bitsPerSecond / 1e9}G`;
   return bitsPerSecond >= 1e6 ? `${bitsPerSecond / 1e6}M` : String(bitsPerSecond);
@@ -51,8 +58,10 @@ export function hubWords(settings: HubSettings & StoreOptions): string {
   return `${ports} ports at ${rates.join(" to ")}, ${storage}${limit}`;
 }
 
-export function overloadSentence({ port, load }: Overload): string {
-  return `Port ${port} is offered ${formatShare(load)} of what it can send, so a longer run of ` +
+/** Where the pool turned packets away, the load of those that got in is only a floor. */
+export function overloadSentence({ port, load }: Overload, isFloor: boolean = false): string {
+  const share = `${isFloor ? "at least " : ""}${formatShare(load)}`;
+  return `Port ${port} is offered ${share} of what it can send, so a longer run of ` +
     "this traffic would need more memory still.";
 }
 

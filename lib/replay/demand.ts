@@ -6,6 +6,9 @@ import type { Packet } from "../hub/packet.ts";
 import type { Port } from "../hub/port.ts";
 import type { Policy } from "../hub/settings.ts";
 
+/** A load just above 1 is the last packet sticking out, not a queue that grows. */
+export const OVERLOAD_LEAST = 1.02;
+
 /** A port that is offered more than it can send, over the whole input. */
 export interface Overload {
   port: number;
@@ -61,7 +64,6 @@ export class Demand implements HubObserver {
   worstOverload(): Overload | null {
     const loads = this.loads();
     const load = Math.max(...loads);
-    // Just above 1 is the last packet sticking out, not a queue that grows.
-    return load > 1.02 ? { port: loads.indexOf(load), load } : null;
+    return load > OVERLOAD_LEAST ? { port: loads.indexOf(load), load } : null;
   }
 }

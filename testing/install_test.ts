@@ -1,0 +1,109 @@
+// Packs a copy of the checkout, and uses the result as someone without the checkout would.
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { test } from "node:test";
+import { gunzipSync } from "node:zlib";
+import { inScratchFolder, needsProgram, ROOT } from "./environment.ts";
+
+const tool = (name) => join(ROOT, "node_modules/.bin", name);
+const RUNTIMES = {
+  node: ["node"],
+  bun: [tool("bun")],
+  deno: [tool("deno"), "run", "-A", "--node-modules-dir=manual"],
+};
+
+const PROGRAM = `
+import { freebsd, PacketBuffer, Pool, replay } from "pktbuf";
+const bsd = freebsd(new Pool());
+const { hub } = await replay({ pattern: "uniform", packets: 100 });
+console.log(String([bsd.m_length(bsd.m_devget(new Uint8Array(300), 0)), hub.sent, PacketBuffer.name]));
+`;
+const TYPED_PROGRAM = `
+import { freebsd, Pool } from "pktbuf";
+const bsd = freebsd(new Pool());
+bsd.m_adj(bsd.m_gethdr()!, 0);
+// @ts-expect-error A number is no chain.
+bsd.m_adj(7, 14);
+`;
+const FUZZ_TARGET = "export function fuzz(data) { if (data[0] === 42) throw new Error('42'); }";
+
+function run(cwd, [program, ...args], { status = 0, env = {} } = {}) {
+  const result = spawnSync(program, args, { cwd, env: { ...process.env, ...env } });
+  assert.equal(
+    result.status,
+    status,
+    `${program} ${args.join(" ")}: ${result.stdout}${result.stderr}`,
+  );
+  return String(result.stdout);
+}
+
+/** Gives the folder of the copy, and an empty one with a capture and a fuzz target. */
+function prepare(folder) {
+  const [checkout, user] = ["checkout", "user"].map((name) => join(folder, name));
+  const parts =
+    "cli docs fixtures fuzz lib scripts package.json package-lock.json tsconfig.build.json";
+  for (const part of parts.split(" ")) {
+    cpSync(join(ROOT, part), join(checkout, part), { recursive: true });
+  }
+  symlinkSync(join(ROOT, "node_modules"), join(checkout, "node_modules"));
+  mkdirSync(user);
+  writeFileSync(
+    join(user, "burst"),
+    gunzipSync(readFileSync(join(ROOT, "fixtures/burst.pcap.gz"))),
+  );
+  run(user, ["zstd", "--rm", "burst"]);
+  writeFileSync(join(user, "target.mjs"), FUZZ_TARGET);
+  return { checkout, user };
+}
+
+function assertCommandsWork(cwd, pktbuf, env) {
+  const json = (words, status) =>
+    JSON.parse(run(cwd, [...pktbuf, ...words.split(" "), "--json"], { status, env }));
+  assert.equal(json("replay burst.zst --html page.html").hub.sent, 3000);
+  assert.match(readFileSync(join(cwd, "page.html"), "utf8"), /uPlot[^]*function drawQueues/);
+  assert.equal(json("info burst.zst").packets, 3000);
+  assert.equal(json("dump burst.zst -n 2").packet, 2);
+  assert.deepEqual(json("fuzz chain --runs 50 --seed 1").findings, []);
+  assert.match(json("fuzz module target.mjs --seed 1", 1).findings[0].message, /42/);
+}
+
+test(
+  "the tarball works under Node, Bun and Deno",
+  needsProgram("zstd"),
+  () =>
+    inScratchFolder((folder) => {
+      const { checkout, user } = prepare(folder);
+      const [{ filename, files }] = JSON.parse(run(checkout, ["npm", "pack", "--json"]));
+      const unwanted = /_test\.|fixtures|testing|\.pcap|\.gz$/;
+      assert.deepEqual(files.filter(({ path }) => unwanted.test(path)), []);
+
+      writeFileSync(join(user, "package.json"), '{ "type": "module" }');
+      run(user, ["npm", "install", "--prefer-offline", "--no-audit", join(checkout, filename)]);
+      assert.ok(!["bun", "deno"].some((name) => existsSync(join(user, "node_modules", name))));
+      assert.match(run(user, [join(user, "node_modules/.bin/pktbuf"), "--version"]), /^\d+\./);
+
+      writeFileSync(join(user, "program.js"), PROGRAM);
+      const env = { PATH: `${process.env.PATH}:${tool("")}` };
+      for (const runtime of Object.values(RUNTIMES)) {
+        assert.equal(run(user, [...runtime, "program.js"]), "300,100,PacketBuffer\n");
+        assertCommandsWork(user, [...runtime, "node_modules/pktbuf/dist/cli/main.js"], env);
+      }
+      writeFileSync(join(user, "typed.ts"), TYPED_PROGRAM);
+      run(user, [tool("tsc"), "--noEmit", "--strict", "--module", "nodenext", "typed.ts"]);
+    }),
+);
+
+test(
+  "the single executable works with no runtime on the PATH",
+  needsProgram("zstd"),
+  () =>
+    inScratchFolder((folder) => {
+      const { checkout, user } = prepare(folder);
+      const executable = join(user, "pktbuf");
+      run(checkout, [tool("bun"), "scripts/build_executable.ts", executable]);
+      assertCommandsWork(user, [executable], { PATH: "", XDG_CACHE_HOME: join(folder, "cache") });
+    }),
+);
