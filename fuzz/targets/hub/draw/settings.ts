@@ -2,7 +2,8 @@
 import type { Random } from "../../../../lib/base/random.ts";
 import { byteTimePs, costOf, DEFAULTS, POLICIES, type Settings } from "../reference/model.ts";
 
-const HOUR_NS = 3.6e12;
+/** The longest timeout or back-off that a hub takes. */
+export const HOUR_NS = 3.6e12;
 const NUDGES = [0, 0, 0, 0, -1, -1, 1];
 
 /** At 8G a byte takes 1 ns, 3G needs rounding, and at the slowest a few frames take hours. */
@@ -33,8 +34,8 @@ export function drawSpanNs(random: Random, settings: Settings, framesMax: number
 }
 
 function drawPorts(random: Random): number {
-  if (random.chance(0.9)) return random.pick([2, 2, 3, 3, 3, 3, 4, 4, 4, 5]);
-  return random.chance(0.95) ? random.between(5, 9) : random.pick([16, 17, 33, 129, 254, 254]);
+  if (random.chance(0.85)) return random.pick([2, 2, 3, 3, 3, 3, 4, 4, 4, 5]);
+  return random.chance(0.96) ? random.between(5, 9) : random.pick([16, 17, 33, 129, 254, 254]);
 }
 
 function drawRates(random: Random, { ports }: Settings): number[] {
