@@ -14,10 +14,12 @@ import {
 import { crcOf, KIND, kindOf, lengthOf } from "./reference/frames.ts";
 import { byteTimePs, costOf, DEFAULTS, type Settings } from "./reference/model.ts";
 
+/** Up to here, every pair of frames is tried for leaving out. */
+const PAIRED_FRAMES_MAX = 12;
+
 export function* shrinkInput(input: HubInput): Generator<HubInput> {
   const { settings, steps } = input;
   for (const fewer of fewerSteps(steps)) yield { settings, steps: fewer };
-  yield* withLessRoom(input);
   for (const plainer of plainerSettings(settings)) yield { settings: plainer, steps };
   yield* atDefaultRate(input);
   for (const [index, step] of steps.entries()) {
@@ -25,6 +27,7 @@ export function* shrinkInput(input: HubInput): Generator<HubInput> {
       yield { settings, steps: steps.with(index, simpler) };
     }
   }
+  yield* withLessRoom(input);
 }
 
 function* fewerSteps(steps: readonly Step[]): Generator<Step[]> {
@@ -38,23 +41,43 @@ function* fewerSteps(steps: readonly Step[]): Generator<Step[]> {
     }
   }
   for (const [index, step] of steps.entries()) {
+    const frames = framesIn(step.bytes);
+    for (const [start, end] of cuts(frames.length)) {
+      if (end - start === frames.length) continue;
+      yield steps.with(index, { ...step, bytes: joinBytes(frames.toSpliced(start, end - start)) });
+    }
     const next = steps.findIndex((later, at) => at > index && later.port === step.port);
-    if (next < 0 || framesIn(step.bytes).every(isWhole)) continue;
+    if (next < 0 || frames.every(isWhole)) continue;
     const bytes = joinBytes([step.bytes, steps[next].bytes]);
     yield steps.with(index, { ...step, bytes }).toSpliced(next, 1);
   }
 }
 
-/** A smaller pool needs fewer frames to fill it, but neither change works alone. */
+/** Less memory takes fewer frames to fill, but neither change works alone. */
 function* withLessRoom({ settings, steps }: HubInput): Generator<HubInput> {
-  for (const [index, step] of steps.entries()) {
-    const frames = framesIn(step.bytes);
-    if (frames.length === 0) continue;
-    const poolBytes = settings.poolBytes - costOf(settings, lengthOf(frames.at(-1)![0]));
-    if (poolBytes < 1) continue;
-    const rest = frames.length > 1 ? [{ ...step, bytes: joinBytes(frames.slice(0, -1)) }] : [];
-    yield { settings: { ...settings, poolBytes }, steps: steps.toSpliced(index, 1, ...rest) };
+  const frames = steps.map((step) => framesIn(step.bytes));
+  const all = frames.flat();
+  if (all.length > PAIRED_FRAMES_MAX) return;
+  for (const [index, first] of all.entries()) {
+    for (const second of all.slice(index)) {
+      const fewer = steps.map((step, at) => {
+        const kept = frames[at].filter((frame) => frame !== first && frame !== second);
+        return { ...step, bytes: joinBytes(kept) };
+      });
+      for (const tighter of tighterSettings(settings, costOf(settings, lengthOf(first[0])))) {
+        yield { settings: tighter, steps: fewer };
+      }
+    }
   }
+}
+
+function* tighterSettings(settings: Settings, costBytes: number): Generator<Settings> {
+  const { poolBytes, reserve } = settings;
+  yield settings;
+  for (const smaller of new Set([poolBytes - costBytes, poolBytes - 2 * costBytes, costBytes])) {
+    if (smaller > 0 && smaller < poolBytes) yield { ...settings, poolBytes: smaller };
+  }
+  for (const fewer of shrinkNumber(reserve)) yield { ...settings, reserve: fewer };
 }
 
 function* plainerSettings(settings: Settings): Generator<Settings> {
@@ -87,10 +110,6 @@ function* atDefaultRate({ settings, steps }: HubInput): Generator<HubInput> {
 
 function* simplerSteps(step: Step, settings: Settings): Generator<Step> {
   const frames = framesIn(step.bytes);
-  for (const [start, end] of cuts(frames.length)) {
-    if (end - start === frames.length) continue;
-    yield { ...step, bytes: joinBytes(frames.toSpliced(start, end - start)) };
-  }
   for (const gapNs of rounderGaps(step.gapNs)) yield { ...step, gapNs };
   for (const port of shrinkNumber(step.port % settings.ports)) yield { ...step, port };
   for (const [index, frame] of frames.entries()) {
