@@ -26,6 +26,8 @@ function fromDriver(bsd: Bsd, bytes: Uint8Array, offset: number): Mbuf | null {
   const padded = behindPadding(bytes, offset);
   const m = bsd.receive(padded, 0, padded.length, padded.length);
   bsd.m_adj(m, offset);
+  // A buffer that loses all its bytes keeps its offset.
+  if (m !== null && bytes.length === 0) bsd.set_m_data(m, bsd.m_data(m) + offset);
   return m;
 }
 

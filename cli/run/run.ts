@@ -72,12 +72,18 @@ function sourcesOf(paths: readonly string[], inline?: string): Source[] {
   const files = (paths.length === 0 && inline === undefined ? ["-"] : paths).map((file) => ({
     file,
     name: file === "-" ? "standard input" : file,
-    read: async () => {
-      const { readWholeInput } = await import("../io/input.ts");
-      return decodeText(await readWholeInput(file, SCRIPT_BYTES_MAX));
-    },
+    read: () => readScript(file),
   }));
   return inline === undefined ? files : [...files, { file: "-e", name: "-e", read: () => inline }];
+}
+
+async function readScript(path: string): Promise<string> {
+  const { inputName, readWholeInput } = await import("../io/input.ts");
+  const script = decodeText(await readWholeInput(path, SCRIPT_BYTES_MAX));
+  if (!/^[^#"]{0,64}\0/.test(script)) return script;
+  throw new InputError(
+    `Cannot read ${inputName(path)}: it is not text. To run a script on a capture, use dump -e`,
+  );
 }
 
 /** From a line such as `# profile: netbsd`, which the fuzzer's findings have. */
