@@ -1,6 +1,6 @@
 // FreeBSD's allocators by size, and the calls that give a buffer storage or a position.
 import { plural } from "../base/format.ts";
-import { M_RDONLY, type Slot } from "../pool/records.ts";
+import { lastOf, M_RDONLY, type Slot } from "../pool/records.ts";
 import {
   EXT_JUMBO16,
   EXT_JUMBO9,
@@ -12,6 +12,7 @@ import {
   MJUMPAGESIZE,
 } from "./constants.ts";
 import { endPosition, type Kernel } from "./kernel.ts";
+import { growPacket } from "./links.ts";
 import { requireBytes, requireMapped, requireSize, requireWithin } from "./requires.ts";
 
 const JUMBOS = [
@@ -21,7 +22,7 @@ const JUMBOS = [
 ] as const;
 
 /** `m_getjcl` */
-export function getExact(k: Kernel, size: number, header: boolean, type: number): Slot {
+export function getExact(k: Kernel, size: number, header: boolean, type: number): Slot | null {
   if (size === MCLBYTES) return k.newCluster(header, type);
   for (const jumbo of JUMBOS) {
     if (jumbo.size !== size) continue;
@@ -37,9 +38,9 @@ export function getFitting(
   sizeMax: number,
   header: boolean,
   type: number,
-): Slot {
+): Slot | null {
   requireSize(k, "the size", size);
-  if (size > sizeMax) return 0;
+  if (size > sizeMax) return null;
   if (size <= (header ? k.profile.MHLEN : k.profile.MLEN)) return k.newInline(header, type);
   if (size <= MCLBYTES) return k.newCluster(header, type);
   return getExact(k, JUMBOS.find((jumbo) => size <= jumbo.size)!.size, header, type);
@@ -48,27 +49,26 @@ export function getFitting(
 /** `m_getm2`: empty buffers with room for `length`, behind `original` if there is one. */
 export function getRoom(
   k: Kernel,
-  original: Slot,
+  original: Slot | null,
   length: number,
   header: boolean,
   type: number,
-): Slot {
+): Slot | null {
   requireSize(k, "the length", length);
-  const { records } = k;
-  let head = 0;
-  let tail = 0;
-  for (let left = length; left > 0; left -= records.size(tail)) {
-    const first = header && head === 0 && original === 0;
-    const slot = left > MCLBYTES
+  let head: Slot | null = null;
+  let tail: Slot | null = null;
+  for (let left = length; left > 0; left -= tail.size) {
+    const first: boolean = header && head === null && original === null;
+    const slot: Slot | null = left > MCLBYTES
       ? getExact(k, MJUMPAGESIZE, first, type)
       : k.newBuffer(left >= k.profile.MINCLSIZE, first, type);
-    if (slot === 0) return k.abandon(head);
-    if (head === 0) head = slot;
-    else records.next[tail] = slot;
+    if (slot === null) return k.abandon(head);
+    if (tail === null) head = slot;
+    else tail.next = slot;
     tail = slot;
   }
-  if (original === 0) return head;
-  records.next[records.last(original)] = head;
+  if (original === null) return head;
+  lastOf(original).next = head;
   return original;
 }
 
@@ -114,42 +114,40 @@ export function addExternal(
   requireBytes(k, bytes);
   const { readOnly = false, release, kind = EXT_MOD_TYPE, offset = 0 } = options;
   const { length = bytes.length - offset } = options;
-  const { records } = k;
   requireSize(k, "the storage's size", bytes.length);
   requireWithin(k, "the offset", offset, 0, bytes.length);
   requireWithin(k, "the length", length, 0, bytes.length - offset);
   requireBare(k, slot);
-  if (records.next[slot] !== 0) {
+  if (slot.next !== null) {
     throw k.hazard("storage on a chain", "the chain must be one buffer");
   }
   k.allocator.attachForeign(slot, { bytes, readOnly, costBytes: 0, release }, kind);
-  if (readOnly) records.flags[slot] |= M_RDONLY;
-  records.data[slot] = offset;
-  records.len[slot] = length;
-  k.growPacket(slot, length);
+  if (readOnly) slot.flags |= M_RDONLY;
+  slot.data = offset;
+  slot.len = length;
+  growPacket(slot, length);
 }
 
 function requireBare(k: Kernel, slot: Slot): void {
-  if (k.records.isExternal(slot)) {
+  if (slot.isExternal) {
     throw k.hazard("storage twice", "the buffer must be inline, but it has external storage");
   }
-  if (k.records.len[slot] > 0) {
-    const holds = plural(k.records.len[slot], "byte");
+  if (slot.len > 0) {
+    const holds = plural(slot.len, "byte");
     throw k.hazard("storage over data", `the buffer must be empty, but it holds ${holds}`);
   }
 }
 
 /** `m_align`. NetBSD's two macros take the storage to have `assumedSize` bytes, whatever it has. */
 export function align(k: Kernel, slot: Slot, length: number, assumedSize: number): void {
-  const { records } = k;
-  const size = records.size(slot);
+  const size = slot.size;
   requireSize(k, "the length", length);
   requireMapped(k, slot);
-  if (records.offset(slot) !== 0) {
-    throw k.hazard("align twice", `the offset must be 0, but is ${records.offset(slot)}`);
+  if (slot.offset !== 0) {
+    throw k.hazard("align twice", `the offset must be 0, but is ${slot.offset}`);
   }
-  if (records.len[slot] > 0) {
-    const holds = plural(records.len[slot], "byte");
+  if (slot.len > 0) {
+    const holds = plural(slot.len, "byte");
     throw k.hazard("align with data", `the buffer must be empty, but it holds ${holds}`);
   }
   if (length > size) {
@@ -162,5 +160,5 @@ export function align(k: Kernel, slot: Slot, length: number, assumedSize: number
     const rule = `the storage must have the ${assumedSize} bytes that the macro assumes`;
     throw k.hazard("align ignores storage", `${rule}, but has ${size}`);
   }
-  records.data[slot] += endPosition(size, length);
+  slot.data += endPosition(size, length);
 }

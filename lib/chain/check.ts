@@ -1,9 +1,9 @@
 // The chain checker. It trusts nothing in the records, and words each fault that it finds.
 import { plural } from "../base/format.ts";
-import type { Origin } from "../pool/allocator.ts";
+
 import { TAG_OVERHEAD_BYTES } from "../pool/header.ts";
 import { M_EXT, type Slot } from "../pool/records.ts";
-import { storeName } from "../pool/statistics.ts";
+
 import type { Kernel } from "./kernel.ts";
 
 export interface CheckOptions {
@@ -20,52 +20,51 @@ export function checkChain(
   options: CheckOptions,
   seen: Set<Slot>,
 ): string[] {
-  const { records } = k;
   const faults: string[] = [];
   let total = 0;
-  for (let slot = head; slot !== 0; slot = records.next[slot]) {
-    if (!(records.handle[slot] > 0)) return [...faults, "A chain links to a buffer that is free"];
+  for (let slot: Slot | null = head; slot !== null; slot = slot.next) {
+    if (!(slot.handle > 0)) return [...faults, "A chain links to a buffer that is free"];
     if (seen.has(slot)) {
-      return [...faults, `${nameOf(k, slot)} is met twice: in a cycle, or in two chains`];
+      return [...faults, `${nameOf(slot)} is met twice: in a cycle, or in two chains`];
     }
     seen.add(slot);
     const fault = bufferFault(k, slot, slot === head);
-    if (fault !== null) faults.push(`${nameOf(k, slot)} ${fault}`);
-    total += records.len[slot];
+    if (fault !== null) faults.push(`${nameOf(slot)} ${fault}`);
+    total += slot.len;
   }
-  const pktlen = records.hasHeader(head) ? records.pktlen[head] : total;
+  const pktlen = head.hasHeader ? head.pktlen : total;
   if (pktlen < 0 || (pktlen !== total && !options.allowStale)) {
     faults.push(
-      `${nameOf(k, head)} has pktlen ${pktlen}, but its chain has ${plural(total, "byte")}`,
+      `${nameOf(head)} has pktlen ${pktlen}, but its chain has ${plural(total, "byte")}`,
     );
   }
   return faults;
 }
 
-function nameOf(k: Kernel, slot: Slot): string {
-  return `Buffer ${k.records.serial[slot]}`;
+function nameOf(slot: Slot): string {
+  return `Buffer ${slot.serial}`;
 }
 
 function bufferFault(k: Kernel, slot: Slot, isHead: boolean): string | null {
-  const { records, profile } = k;
-  const length = records.len[slot];
-  const offset = records.offset(slot);
-  const size = records.size(slot);
-  const external = records.isExternal(slot);
-  const header = records.hasHeader(slot);
+  const { profile } = k;
+  const length = slot.len;
+  const offset = slot.offset;
+  const size = slot.size;
+  const external = slot.isExternal;
+  const header = slot.hasHeader;
   if (length < 0) return `has the length ${length}`;
   if (offset < 0 || offset + length > size) {
     return `has ${plural(length, "byte")} at offset ${offset}, outside its storage of ${size}`;
   }
-  if (external !== ((records.flags[slot] & M_EXT) !== 0)) {
+  if (external !== ((slot.flags & M_EXT) !== 0)) {
     return "has M_EXT at odds with its storage";
   }
-  if (external && records.refs[records.store[slot]] < 1) return "points to storage that is free";
+  if (external && slot.store!.refs < 1) return "points to storage that is free";
   if (!external && size !== (header ? profile.MHLEN : profile.MLEN)) {
     return `has ${size} bytes of inline storage ${header ? "with" : "without"} a header`;
   }
   if (header && !isHead && !profile.allowsInnerHeaders) return "has a packet header in mid-chain";
-  if (header && records.isUnmapped(slot)) return "is unmapped, yet has a packet header";
+  if (header && slot.isUnmapped) return "is unmapped, yet has a packet header";
   return null;
 }
 
@@ -77,49 +76,46 @@ export function checkPool(k: Kernel, heads: readonly Slot[], options: CheckOptio
 }
 
 function leaks(k: Kernel, owned: Set<Slot>, { describe = String }: CheckOptions): string[] {
-  const { allocator, records } = k;
-  const word = (origin: Origin) => typeof origin === "string" ? origin : describe(origin);
   const faults: string[] = [];
-  for (let slot = 1; slot <= allocator.slotsCarved; slot++) {
-    if (records.handle[slot] < 0 || owned.has(slot)) continue;
-    const what = `${storeName(allocator, slot)}, ${plural(records.len[slot], "byte")}`;
-    const origin = allocator.origins === null
+  for (const slot of k.allocator.slotsInUse()) {
+    if (owned.has(slot)) continue;
+    const { origin } = slot;
+    const what = `${slot.storeName}, ${plural(slot.len, "byte")}`;
+    const by = origin === null
       ? ""
-      : `, allocated by ${word(allocator.origins[slot])}`;
-    faults.push(`${nameOf(k, slot)} (${what}) leaked${origin}`);
+      : `, allocated by ${typeof origin === "string" ? origin : describe(origin)}`;
+    faults.push(`${nameOf(slot)} (${what}) leaked${by}`);
   }
-  for (const [tag, isOwned] of allocator.tags) {
+  for (const [tag, isOwned] of k.allocator.tags) {
     if (!isOwned) faults.push(`A tag of type ${tag.type} leaked: no header owns it`);
   }
   return faults;
 }
 
-function bookFaults(k: Kernel): string[] {
-  const { allocator, records } = k;
-  const holders: number[] = new Array(allocator.storesCarved + 1).fill(0);
+function bookFaults({ allocator }: Kernel): string[] {
+  const { stores, usedBytes } = allocator;
+  // By the storage's id. Those that point to none are counted at 0.
+  const holders: number[] = new Array(stores.length + 1).fill(0);
   const faults: string[] = [];
   let costBytes = 0;
-  for (let slot = 1; slot <= allocator.slotsCarved; slot++) {
-    if (records.handle[slot] < 0) continue;
-    holders[records.store[slot]]++;
-    costBytes += allocator.zones[records.zone[slot]].costBytes;
-    for (const tag of records.detailsOf(slot)?.tags ?? []) {
-      costBytes += TAG_OVERHEAD_BYTES + tag.data.length;
-    }
+  for (const slot of allocator.slotsInUse()) {
+    holders[slot.store?.id ?? 0]++;
+    costBytes += slot.zone.costBytes;
+    for (const tag of slot.details?.tags ?? []) costBytes += TAG_OVERHEAD_BYTES + tag.data.length;
   }
   for (const [tag, isOwned] of allocator.tags) {
     if (!isOwned) costBytes += TAG_OVERHEAD_BYTES + tag.data.length;
   }
-  for (let store = 1; store < holders.length; store++) holders[records.foreign[store]?.maps ?? 0]++;
-  for (let store = 1; store < holders.length; store++) {
-    const zone = allocator.zones[records.storeZone[store]];
-    if (holders[store] > 0) costBytes += records.foreign[store]?.costBytes ?? zone.costBytes;
-    if (holders[store] === records.refs[store]) continue;
-    const counted = plural(records.refs[store], "reference");
-    faults.push(`Storage (${zone.name}) counts ${counted}, but has ${holders[store]}`);
+  for (const store of stores) holders[store.foreign?.maps?.id ?? 0]++;
+  for (const { id, refs, zone, foreign } of stores) {
+    if (holders[id] > 0) costBytes += foreign?.costBytes ?? zone.costBytes;
+    if (holders[id] === refs) continue;
+    faults.push(
+      `Storage (${zone.name}) counts ${plural(refs, "reference")}, but has ${holders[id]}`,
+    );
   }
-  if (costBytes !== allocator.usedBytes) {
-    faults.push(`The pool counts ${allocator.usedBytes} bytes in use, but holds ${costBytes}`);
+  if (costBytes !== usedBytes) {
+    faults.push(`The pool counts ${usedBytes} bytes in use, but holds ${costBytes}`);
   }
   return faults;
 }

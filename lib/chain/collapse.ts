@@ -1,33 +1,36 @@
 // FreeBSD's `m_collapse`: merging neighbours until a device can gather the chain.
-import type { Slot } from "../pool/records.ts";
+import { type Slot, totalOf } from "../pool/records.ts";
 import { MCLBYTES, MT_DATA } from "./constants.ts";
 import type { Kernel } from "./kernel.ts";
+import { insertAfter } from "./links.ts";
 import { requireUnsealed } from "./requires.ts";
 import { fragmentsOf } from "./unmapped.ts";
 
-/** Gives the head, or 0. A failure keeps the chain, with the merges made so far. */
-export function collapse(k: Kernel, head: Slot, fragmentsMax: number): Slot {
-  const { records } = k;
-  const { next, len } = records;
+/** Gives the head, or null. A failure keeps the chain, with the merges made so far. */
+export function collapse(k: Kernel, head: Slot, fragmentsMax: number): Slot | null {
   if (fragmentsMax < 2) requireOneFragment(k, head, fragmentsMax);
   let fragments = 0;
-  for (let slot = head; slot !== 0; slot = next[slot]) fragments += fragmentsOf(k, slot);
+  for (let slot: Slot | null = head; slot !== null; slot = slot.next) {
+    fragments += fragmentsOf(slot);
+  }
 
   let cursor = head;
   // The pairs up to here are known to be too long, and merging only makes them longer.
   let beforePair = head;
   for (;;) {
-    const following = next[cursor];
-    if (following === 0) {
-      beforePair = findPair(k, beforePair);
-      if (beforePair === 0) return 0;
-      const first = next[beforePair];
-      fragments += 1 - fragmentsOf(k, first) - fragmentsOf(k, next[first]);
-      cursor = mergePair(k, beforePair);
-      if (cursor === 0) return 0;
-    } else if (len[following] < records.trailingSpace(cursor)) {
-      requireUnsealed(k, cursor, len[following]);
-      fragments -= fragmentsOf(k, following);
+    const following = cursor.next;
+    if (following === null) {
+      const found = findPair(beforePair);
+      if (found === null) return null;
+      beforePair = found;
+      const first = found.next!;
+      fragments += 1 - fragmentsOf(first) - fragmentsOf(first.next!);
+      const merged = mergePair(k, beforePair);
+      if (merged === null) return null;
+      cursor = merged;
+    } else if (following.len < cursor.trailingSpace) {
+      requireUnsealed(k, cursor, following.len);
+      fragments -= fragmentsOf(following);
       absorbNext(k, cursor);
     } else {
       cursor = following;
@@ -38,25 +41,23 @@ export function collapse(k: Kernel, head: Slot, fragmentsMax: number): Slot {
 }
 
 function absorbNext(k: Kernel, slot: Slot): void {
-  const { next, len } = k.records;
-  k.appendFrom(slot, next[slot], 0, len[next[slot]]);
-  next[slot] = k.allocator.freeBuffer(next[slot]);
+  const following = slot.next!;
+  k.appendFrom(slot, following, 0, following.len);
+  slot.next = k.allocator.freeBuffer(following);
 }
 
-/** The buffer before the first two neighbours after `from` that fit one cluster, or 0. */
-function findPair(k: Kernel, from: Slot): Slot {
-  const { next, len } = k.records;
-  for (let before = from; next[before] !== 0 && next[next[before]] !== 0; before = next[before]) {
-    const first = next[before];
-    if (len[first] + len[next[first]] < MCLBYTES) return before;
+/** The buffer before the first two neighbours after `from` that fit one cluster, or null. */
+function findPair(from: Slot): Slot | null {
+  for (let before = from; before.next?.next; before = before.next) {
+    if (before.next.len + before.next.next.len < MCLBYTES) return before;
   }
-  return 0;
+  return null;
 }
 
-function mergePair(k: Kernel, before: Slot): Slot {
+function mergePair(k: Kernel, before: Slot): Slot | null {
   const cluster = k.newCluster(false, MT_DATA);
-  if (cluster === 0) return 0;
-  k.insertAfter(before, cluster);
+  if (cluster === null) return null;
+  insertAfter(before, cluster);
   absorbNext(k, cluster);
   absorbNext(k, cluster);
   return cluster;
@@ -64,9 +65,8 @@ function mergePair(k: Kernel, before: Slot): Slot {
 
 /** With a limit below 2 the kernel survives only if the head absorbs all the other buffers. */
 function requireOneFragment(k: Kernel, head: Slot, fragmentsMax: number): void {
-  const { records } = k;
-  const rest = records.next[head];
-  if (fragmentsMax === 1 && rest !== 0 && records.total(rest) < records.trailingSpace(head)) return;
+  const rest = head.next;
+  if (fragmentsMax === 1 && rest !== null && totalOf(rest) < head.trailingSpace) return;
   const rule = "the limit must be 2 or more, unless it is 1 and the head absorbs the other buffers";
   throw k.hazard("collapse to one", rule);
 }

@@ -2,6 +2,7 @@
 import type { Slot } from "../pool/records.ts";
 import { moveHeader } from "./header.ts";
 import type { Kernel } from "./kernel.ts";
+import { insertAfter, share } from "./links.ts";
 import { requireRange, requireTruePktlen } from "./requires.ts";
 import { writeRange } from "./write.ts";
 
@@ -12,7 +13,7 @@ export interface Reshaped {
 }
 
 /** `m_copyback_cow` */
-export function copybackCow(k: Kernel, first: Slot, off: number, bytes: Uint8Array): Slot {
+export function copybackCow(k: Kernel, first: Slot, off: number, bytes: Uint8Array): Slot | null {
   const { head, done } = makeWritable(k, first, off, bytes.length, false);
   if (!done) return k.abandon(head);
   writeRange(k, head, off, bytes, 0, bytes.length);
@@ -29,27 +30,26 @@ export function makeWritable(
 ): Reshaped {
   requireRange(k, first, off, length, "copy-on-write beyond the end");
   requireTruePktlen(k, first);
-  const { records } = k;
-  const { len, next } = records;
   let head = first;
-  let previous = 0;
+  let previous: Slot | null = null;
   let slot = first;
   let skip = off;
   for (let rest = length; rest > 0;) {
-    if (skip >= len[slot]) {
-      skip -= len[slot];
+    if (skip >= slot.len) {
+      skip -= slot.len;
       previous = slot;
-      slot = next[slot];
-    } else if (records.isWritable(slot)) {
-      rest -= len[slot] - skip;
-      skip = len[slot];
+      slot = slot.next!;
+    } else if (slot.isWritable) {
+      rest -= slot.len - skip;
+      skip = slot.len;
     } else if (skip > 0) {
       if (!cutShared(k, slot, skip)) return { head, done: false };
     } else {
-      slot = replaceFront(k, slot, rest, keepBytes);
-      if (slot === 0) return { head, done: false };
-      if (previous === 0) head = slot;
-      else next[previous] = slot;
+      const replacement = replaceFront(k, slot, rest, keepBytes);
+      if (replacement === null) return { head, done: false };
+      slot = replacement;
+      if (previous === null) head = slot;
+      else previous.next = slot;
     }
   }
   return { head, done: true };
@@ -57,34 +57,31 @@ export function makeWritable(
 
 /** Leaves a buffer its first `kept` bytes, and shares the others with a new one behind it. */
 function cutShared(k: Kernel, slot: Slot, kept: number): boolean {
-  const { len, type } = k.records;
-  const later = k.newInline(false, type[slot]);
-  if (later === 0) return false;
-  k.share(later, slot, kept, len[slot] - kept);
-  len[slot] = kept;
-  k.insertAfter(slot, later);
+  const later = k.newInline(false, slot.type);
+  if (later === null) return false;
+  share(later, slot, kept, slot.len - kept);
+  slot.len = kept;
+  insertAfter(slot, later);
   return true;
 }
 
 /** A private buffer that takes up to `rest` bytes from `first` and the unwritable ones after it. */
-function replaceFront(k: Kernel, first: Slot, rest: number, keepBytes: boolean): Slot {
-  const { records } = k;
-  const { len, data, type } = records;
-  const header = records.hasHeader(first);
-  const slot = k.newInline(header, type[first]);
-  if (slot === 0) return 0;
+function replaceFront(k: Kernel, first: Slot, rest: number, keepBytes: boolean): Slot | null {
+  const header = first.hasHeader;
+  const slot = k.newInline(header, first.type);
+  if (slot === null) return null;
   if (header) moveHeader(k, slot, first);
   else if (rest >= k.profile.MINCLSIZE) k.attachCluster(slot);
-  const quota = Math.min(records.size(slot), rest);
-  let donor = first;
-  while (len[slot] < quota && !records.isWritable(donor) && type[donor] === type[slot]) {
-    const count = Math.min(quota - len[slot], len[donor]);
+  const quota = Math.min(slot.size, rest);
+  let donor: Slot | null = first;
+  while (donor !== null && slot.len < quota && !donor.isWritable && donor.type === slot.type) {
+    const count = Math.min(quota - slot.len, donor.len);
     if (keepBytes) k.appendFrom(slot, donor, 0, count);
-    else len[slot] += count;
-    data[donor] += count;
-    len[donor] -= count;
-    if (len[donor] === 0) donor = k.allocator.freeBuffer(donor);
+    else slot.len += count;
+    donor.data += count;
+    donor.len -= count;
+    if (donor.len === 0) donor = k.allocator.freeBuffer(donor);
   }
-  records.next[slot] = donor;
+  slot.next = donor;
   return slot;
 }

@@ -14,12 +14,12 @@ export class Cursor {
   start = 0;
   length = 0;
   readonly #kernel: Kernel;
-  #slot: Slot = 0;
+  #slot: Slot | null = null;
 
   /** @internal */
   constructor(kernel: Kernel) {
     this.#kernel = kernel;
-    this.bytes = kernel.records.arena;
+    this.bytes = kernel.arena.bytes;
   }
 
   /** Goes to the piece that begins with byte `off`, and says whether there is one. */
@@ -32,16 +32,15 @@ export class Cursor {
 
   /** Goes to the next buffer with data, and says whether there is one. */
   advance(): boolean {
-    const k = this.#kernel;
-    return this.#land(k.locate(k.records.next[this.#slot], 0), 0);
+    return this.#land(this.#kernel.locate(this.#slot?.next ?? null, 0), 0);
   }
 
-  #land(slot: Slot, position: number): boolean {
-    const { records } = this.#kernel;
+  #land(slot: Slot | null, position: number): boolean {
     this.#slot = slot;
-    this.bytes = records.bytesOf(slot);
-    this.start = records.data[slot] + position;
-    this.length = slot === 0 ? 0 : records.len[slot] - position;
-    return slot !== 0;
+    if (slot === null) return false;
+    this.bytes = this.#kernel.bytesOf(slot);
+    this.start = slot.data + position;
+    this.length = slot.len - position;
+    return true;
   }
 }

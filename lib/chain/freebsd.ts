@@ -1,6 +1,6 @@
 // The calls that only FreeBSD has, or that it does in its own way.
 import type { Pool } from "../pool/pool.ts";
-import type { Mbuf } from "../pool/records.ts";
+import { lastOf, type Mbuf } from "../pool/records.ts";
 import { getExact, getFitting, getRoom } from "./allocate.ts";
 import { Calls } from "./api/calls.ts";
 import { collapse } from "./collapse.ts";
@@ -76,10 +76,10 @@ class FreeBsdCalls extends Calls {
   ): Mbuf | null {
     const k = this.kernel;
     const header = this.beginAllocation("m_getm", flags, how, type ?? MT_DATA);
-    const original = m === null ? 0 : chainOf(k, m);
-    const newType = type ?? (m === null ? MT_DATA : k.records.type[original]);
+    const original = m === null ? null : chainOf(k, m);
+    const newType = type ?? original?.type ?? MT_DATA;
     const head = getRoom(k, original, length, header, newType);
-    if (head !== 0) k.records.flags[k.records.last(head)] |= flags & FREEBSD_FLAGS.M_EOR;
+    if (head !== null) lastOf(head).flags |= flags & FREEBSD_FLAGS.M_EOR;
     return leave(k, head);
   }
 
@@ -89,6 +89,7 @@ class FreeBsdCalls extends Calls {
     begin(k, "m_devget", M_NOWAIT);
     requireBytes(k, bytes);
     requireInteger(k, "the offset", off);
+    requireSize(k, "the interface", rcvif);
     return this.leaveReceived(devgetPadded(k, bytes, off), rcvif);
   }
 
@@ -139,13 +140,13 @@ class FreeBsdCalls extends Calls {
   m_defrag(m: Mbuf, how: How = M_NOWAIT): Mbuf | null {
     const { kernel: k, stress } = this;
     const head = enter(k, "m_defrag", m, how);
-    if (!k.records.hasHeader(head)) return m;
+    if (!head.hasHeader) return m;
     const total = fixHeader(k, head);
-    const isLone = k.records.next[head] === 0;
+    const isLone = head.next === null;
     const mayStrike = stress.m_defragrandomfailures && how === M_NOWAIT;
     const struck = mayStrike && this.pool.random.below(DEFRAG_FAILS_ONE_IN) === 0;
-    const packed = struck ? 0 : defragment(k, head);
-    if (packed === 0) {
+    const packed = struck ? null : defragment(k, head);
+    if (packed === null) {
       stress.m_defragfailure++;
     } else {
       stress.m_defragpackets++;
@@ -170,7 +171,7 @@ class FreeBsdCalls extends Calls {
     const head = enter(k, "m_fragment", m, how);
     requireInteger(k, "the size", size);
     const pieces = fragment(k, head, size);
-    return leave(k, pieces === head ? 0 : pieces) ?? m;
+    return leave(k, pieces === head ? null : pieces) ?? m;
   }
 
   /** What IP output does to a packet under `stress.mbuf_frag_size`. */

@@ -1,47 +1,47 @@
 // Adding bytes at either end.
 import { plural } from "../base/format.ts";
-import type { Slot } from "../pool/records.ts";
+import { lastOf, type Slot } from "../pool/records.ts";
 import { newHead } from "./header.ts";
 import { endPosition, type Kernel } from "./kernel.ts";
+import { growPacket } from "./links.ts";
 import { requireUnsealed } from "./requires.ts";
 
 /** `m_prepend`: a new head of `length` bytes. The packet length is the caller's to mend. */
-export function prependBuffer(k: Kernel, head: Slot, length: number): Slot {
-  const { records, profile } = k;
-  const size = records.hasHeader(head) ? profile.MHLEN : profile.MLEN;
+export function prependBuffer(k: Kernel, head: Slot, length: number): Slot | null {
+  const { profile } = k;
+  const size = head.hasHeader ? profile.MHLEN : profile.MLEN;
   if (length > size) {
     throw k.hazard("prepend too large", `a new head holds at most ${size} bytes, not ${length}`);
   }
   const slot = newHead(k, head);
-  if (slot === 0) return k.abandon(head);
+  if (slot === null) return k.abandon(head);
   const alignedIn = profile.prependsInHeaderSize ? profile.MHLEN : size;
-  records.data[slot] += Math.max(0, endPosition(alignedIn, length));
-  records.len[slot] = length;
+  slot.data += Math.max(0, endPosition(alignedIn, length));
+  slot.len = length;
   return slot;
 }
 
 /** `M_PREPEND` */
-export function prepend(k: Kernel, head: Slot, length: number): Slot {
-  const { records } = k;
-  let slot = head;
-  if (records.leadingSpace(head) >= length) {
+export function prepend(k: Kernel, head: Slot, length: number): Slot | null {
+  let slot: Slot | null = head;
+  if (head.leadingSpace >= length) {
     requireUnsealed(k, head, length);
-    records.data[head] -= length;
-    records.len[head] += length;
+    head.data -= length;
+    head.len += length;
   } else {
     slot = prependBuffer(k, head, length);
-    if (slot === 0) return 0;
+    if (slot === null) return null;
   }
-  k.growPacket(slot, length);
+  growPacket(slot, length);
   return slot;
 }
 
 /** `put`: what a driver does when it writes behind the data and adds to the lengths. */
 export function put(k: Kernel, head: Slot, bytes: Uint8Array): void {
-  const last = k.records.last(head);
-  const space = k.records.trailingSpace(last);
+  const last = lastOf(head);
+  const space = last.trailingSpace;
   if (bytes.length > space) {
-    const has = k.records.isWritable(last) ? `it has ${space}` : "it is not writable";
+    const has = last.isWritable ? `it has ${space}` : "it is not writable";
     const needs = `${plural(bytes.length, "byte")} of trailing space`;
     throw k.hazard("no room", `the last buffer must have ${needs}, but ${has}`);
   }
@@ -50,24 +50,23 @@ export function put(k: Kernel, head: Slot, bytes: Uint8Array): void {
 
 /** `m_append`. After a failure the chain keeps the bytes that fitted. */
 export function append(k: Kernel, head: Slot, bytes: Uint8Array): boolean {
-  const last = k.records.last(head);
-  const fitting = Math.min(bytes.length, k.records.trailingSpace(last));
+  const last = lastOf(head);
+  const fitting = Math.min(bytes.length, last.trailingSpace);
   requireUnsealed(k, last, fitting);
   const stored = appendBytes(k, last, bytes, 0);
-  k.growPacket(head, stored);
+  growPacket(head, stored);
   return stored === bytes.length;
 }
 
 /** Stores `bytes` from `start` on in trailing space and new inline buffers, and says how many. */
 export function appendBytes(k: Kernel, last: Slot, bytes: Uint8Array, start: number): number {
-  const { records } = k;
   let done = start;
-  for (let slot = last; slot !== 0; slot = records.next[slot]) {
-    const count = Math.min(bytes.length - done, records.trailingSpace(slot));
-    k.write(slot, records.len[slot], bytes, done, count);
-    records.len[slot] += count;
+  for (let slot: Slot | null = last; slot !== null; slot = slot.next) {
+    const count = Math.min(bytes.length - done, slot.trailingSpace);
+    k.write(slot, slot.len, bytes, done, count);
+    slot.len += count;
     done += count;
-    if (done < bytes.length) records.next[slot] = k.newInline(false, records.type[slot]);
+    if (done < bytes.length) slot.next = k.newInline(false, slot.type);
   }
   return done - start;
 }

@@ -28,9 +28,8 @@ function beginWaiting(k: Kernel, how: How): void {
 
 /** The record of a buffer that is in use. */
 export function slotOf(k: Kernel, m: Mbuf): Slot {
-  const { records } = k;
-  const slot = m & records.slotMask;
-  if (records.handle[slot] !== m) throw badHandle(k, m);
+  const slot = k.allocator.recordOf(m);
+  if (slot === undefined || slot.handle !== m) throw badHandle(k, m);
   return slot;
 }
 
@@ -54,8 +53,10 @@ export function touch(k: Kernel, call: string, m: Mbuf): Slot {
 }
 
 /** Ends a call that gives a head, or fails. */
-export function leave(k: Kernel, slot: Slot): Mbuf | null {
-  return succeeded(k, slot !== 0) ? k.records.handle[slot] as Mbuf : null;
+export function leave(k: Kernel, slot: Slot | null): Mbuf | null {
+  if (slot !== null) return slot.handle as Mbuf;
+  succeeded(k, false);
+  return null;
 }
 
 /** Ends a call that may fail. One that may wait cannot fail for want of memory. */
@@ -65,23 +66,23 @@ export function succeeded(k: Kernel, success: boolean): boolean {
 }
 
 /** The handle of a buffer that another may link to. */
-export function expose(k: Kernel, slot: Slot): Mbuf {
-  k.records.flags[slot] |= EXPOSED;
-  return k.records.handle[slot] as Mbuf;
+export function expose(slot: Slot): Mbuf {
+  slot.flags |= EXPOSED;
+  return slot.handle as Mbuf;
 }
 
 /** Ends a call that finds a place in a chain. */
-export function leaveAt(k: Kernel, head: Slot, slot: Slot): Place | null {
-  if (slot === 0) return null;
-  return { m: slot === head ? k.records.handle[slot] as Mbuf : expose(k, slot), off: k.position };
+export function leaveAt(k: Kernel, head: Slot, slot: Slot | null): Place | null {
+  if (slot === null) return null;
+  return { m: slot === head ? slot.handle as Mbuf : expose(slot), off: k.position };
 }
 
 export function requireLinkLive(k: Kernel, slot: Slot): void {
-  if (k.records.handle[slot] < 0) throw freed(k, "the chain links to a buffer that was freed");
+  if (slot.handle < 0) throw freed(k, "the chain links to a buffer that was freed");
 }
 
 function requireLinksLive(k: Kernel, head: Slot): void {
-  for (let slot = head; slot !== 0; slot = k.records.next[slot]) requireLinkLive(k, slot);
+  for (let slot: Slot | null = head; slot !== null; slot = slot.next) requireLinkLive(k, slot);
 }
 
 function freed(k: Kernel, cause: string): HazardError {
@@ -91,8 +92,11 @@ function freed(k: Kernel, cause: string): HazardError {
 
 function badHandle(k: Kernel, m: unknown): HazardError {
   if (m === null || m === undefined) return k.hazard("null chain", `the chain must not be ${m}`);
-  const slot = typeof m === "number" && m > 0 && (m | 0) === m ? m & k.records.slotMask : 0;
-  if (slot !== 0 && k.records.handle[slot]) return freed(k, "this one was freed");
+
+  const isHandle = typeof m === "number" && m > 0 && (m | 0) === m;
+  if (isHandle && k.allocator.recordOf(m) !== undefined) {
+    return freed(k, "this one was freed, or is another pool's");
+  }
   return k.hazard("bad argument", "the chain must be a buffer of this pool");
 }
 

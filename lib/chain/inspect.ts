@@ -1,6 +1,6 @@
 // A chain as plain data.
 import { KERNEL_FLAGS, M_RDONLY, type Slot } from "../pool/records.ts";
-import { storeName } from "../pool/statistics.ts";
+
 import { FREEBSD_FLAGS } from "./constants.ts";
 import type { Kernel } from "./kernel.ts";
 
@@ -24,24 +24,22 @@ export interface BufferInfo {
 }
 
 export function inspect(k: Kernel, head: Slot): BufferInfo[] {
-  const { records } = k;
   const buffers: BufferInfo[] = [];
-  for (let slot = head; slot !== 0; slot = records.next[slot]) {
-    const storageId = records.store[slot];
+  for (let slot: Slot | null = head; slot !== null; slot = slot.next) {
     buffers.push({
-      id: records.serial[slot],
-      store: storeName(k.allocator, slot),
-      storageId,
-      size: records.size(slot),
-      off: records.offset(slot),
-      len: records.len[slot],
-      pkthdr: records.hasHeader(slot),
-      refs: storageId === 0 ? 1 : records.refs[storageId],
-      writable: records.isWritable(slot),
-      readOnly: (records.flags[slot] & M_RDONLY) !== 0,
-      unmapped: records.isUnmapped(slot),
+      id: slot.serial,
+      store: slot.storeName,
+      storageId: slot.store?.id ?? 0,
+      size: slot.size,
+      off: slot.offset,
+      len: slot.len,
+      pkthdr: slot.hasHeader,
+      refs: slot.store?.refs ?? 1,
+      writable: slot.isWritable,
+      readOnly: (slot.flags & M_RDONLY) !== 0,
+      unmapped: slot.isUnmapped,
       flags: flagsOf(k, slot),
-      type: records.type[slot],
+      type: slot.type,
     });
   }
   return buffers;
@@ -49,11 +47,11 @@ export function inspect(k: Kernel, head: Slot): BufferInfo[] {
 
 /** `m_flags` as the profile's kernel has it. */
 export function flagsOf(k: Kernel, slot: Slot): number {
-  const { records, profile } = k;
+  const { profile } = k;
   // NetBSD keeps read-only with the storage, so its buffers show no such flag.
-  let flags = records.flags[slot] & KERNEL_FLAGS & (profile.headerFlags | ~M_RDONLY);
-  if (records.isUnmapped(slot)) flags |= FREEBSD_FLAGS.M_EXTPG;
-  if (records.isExternal(slot) && records.storeZone[records.store[slot]] === k.clusters.index) {
+  let flags = slot.flags & KERNEL_FLAGS & (profile.headerFlags | ~M_RDONLY);
+  if (slot.isUnmapped) flags |= FREEBSD_FLAGS.M_EXTPG;
+  if (slot.store?.zone === k.clusters) {
     flags |= profile.clusterFlag;
   }
   return flags;

@@ -2,15 +2,7 @@
 import type { Allocator } from "../pool/allocator.ts";
 import type { Arena } from "../pool/arena.ts";
 import type { Pool } from "../pool/pool.ts";
-import {
-  FOREIGN,
-  M_EXT,
-  M_PKTHDR,
-  M_RDONLY,
-  type Records,
-  type Slot,
-  UNMAPPED,
-} from "../pool/records.ts";
+import { FOREIGN, M_PKTHDR, type Slot } from "../pool/records.ts";
 import type { Zone } from "../pool/zone.ts";
 import { EXT_CLUSTER, EXT_PACKET, MCLBYTES } from "./constants.ts";
 import { HazardError, type HazardKind } from "./hazards.ts";
@@ -20,7 +12,6 @@ export class Kernel {
   declare readonly pool: Pool;
   declare readonly profile: Profile;
   declare readonly allocator: Allocator;
-  declare readonly records: Records;
   declare readonly arena: Arena;
   declare readonly mbufs: Zone;
   declare readonly clusters: Zone;
@@ -33,7 +24,6 @@ export class Kernel {
     this.pool = pool;
     this.profile = profile;
     this.allocator = pool.allocator;
-    this.records = pool.allocator.records;
     this.arena = pool.allocator.arena;
     this.mbufs = pool.allocator.zone("mbuf", profile.MLEN, profile.MSIZE);
     this.clusters = pool.allocator.zone("cluster", MCLBYTES, MCLBYTES);
@@ -45,33 +35,33 @@ export class Kernel {
     return new HazardError(this.profile, this.allocator.call, kind, rule);
   }
 
-  /** An empty inline buffer, or 0. */
-  newInline(header: boolean, type: number): Slot {
-    if (!this.allocator.admits(this.mbufs, this.mbufs.costBytes)) return 0;
+  /** An empty inline buffer, or null. */
+  newInline(header: boolean, type: number): Slot | null {
+    if (!this.allocator.admits(this.mbufs, this.mbufs.costBytes)) return null;
     const headerBytes = header ? this.headerBytes : 0;
     return this.allocator.takeBuffer(this.mbufs, header ? M_PKTHDR : 0, type, headerBytes);
   }
 
-  /** An empty buffer with a cluster, or 0. */
-  newCluster(header: boolean, type: number): Slot {
+  /** An empty buffer with a cluster, or null. */
+  newCluster(header: boolean, type: number): Slot | null {
     if (!this.profile.pairsClusters) {
       return this.newExternal(header, type, this.clusters, EXT_CLUSTER);
     }
     const { allocator, mbufs, clusters } = this;
-    if (!allocator.admits(clusters, mbufs.costBytes + clusters.costBytes)) return 0;
+    if (!allocator.admits(clusters, mbufs.costBytes + clusters.costBytes)) return null;
     const slot = allocator.takeBuffer(mbufs, header ? M_PKTHDR : 0, type, 0);
     allocator.attachBlock(slot, clusters, EXT_PACKET);
     return slot;
   }
 
-  newBuffer(cluster: boolean, header: boolean, type: number): Slot {
+  newBuffer(cluster: boolean, header: boolean, type: number): Slot | null {
     return cluster ? this.newCluster(header, type) : this.newInline(header, type);
   }
 
   /** A buffer and then a block of `zone`: two allocations. */
-  newExternal(header: boolean, type: number, zone: Zone, kind: number): Slot {
+  newExternal(header: boolean, type: number, zone: Zone, kind: number): Slot | null {
     const slot = this.newInline(header, type);
-    if (slot === 0 || this.attach(slot, zone, kind)) return slot;
+    if (slot === null || this.attach(slot, zone, kind)) return slot;
     return this.abandon(slot);
   }
 
@@ -86,84 +76,60 @@ export class Kernel {
   }
 
   /** Frees a chain on the way out of a call that fails. */
-  abandon(head: Slot): 0 {
+  abandon(head: Slot | null): null {
     this.allocator.freeChain(head);
-    return 0;
-  }
-
-  /** Points the empty inline buffer `to` at `count` of the bytes of `from`, from `skip` on. */
-  share(to: Slot, from: Slot, skip: number, count: number): void {
-    const { store, refs, base, data, end, len, flags } = this.records;
-    store[to] = store[from];
-    refs[store[from]]++;
-    base[to] = base[from];
-    end[to] = end[from];
-    data[to] = data[from] + skip;
-    len[to] = count;
-    flags[to] |= flags[from] & (M_EXT | FOREIGN | UNMAPPED);
-    flags[to] |= flags[from] & M_RDONLY;
-  }
-
-  insertAfter(slot: Slot, added: Slot): void {
-    const { next } = this.records;
-    next[added] = next[slot];
-    next[slot] = added;
-  }
-
-  /** Adds to the packet length, if the head has a header. */
-  growPacket(head: Slot, count: number): void {
-    if (this.records.hasHeader(head)) this.records.pktlen[head] += count;
+    return null;
   }
 
   /** Copies `count` of the bytes of `from`, from `skip` on, to the end of the data of `to`. */
   appendFrom(to: Slot, from: Slot, skip: number, count: number): void {
-    const { data, len } = this.records;
-    this.transfer(to, data[to] + len[to], from, data[from] + skip, count);
-    len[to] += count;
+    this.transfer(to, to.data + to.len, from, from.data + skip, count);
+    to.len += count;
+  }
+
+  /** The array that a buffer's storage lies in. */
+  bytesOf(slot: Slot): Uint8Array {
+    return (slot.flags & FOREIGN) === 0 ? this.arena.bytes : slot.store!.foreign!.bytes;
   }
 
   /** Copies between places in two buffers' storage. */
   transfer(to: Slot, toPlace: number, from: Slot, fromPlace: number, count: number): void {
-    const { records, arena } = this;
     this.pool.copiedBytes += count;
-    if (((records.flags[to] | records.flags[from]) & FOREIGN) === 0) {
-      arena.move(toPlace, fromPlace, count);
+    if (((to.flags | from.flags) & FOREIGN) === 0) {
+      this.arena.move(toPlace, fromPlace, count);
     } else {
-      arena.copy(records.bytesOf(to), toPlace, records.bytesOf(from), fromPlace, count);
+      this.arena.copy(this.bytesOf(to), toPlace, this.bytesOf(from), fromPlace, count);
     }
   }
 
   /** Writes the caller's bytes at `position` in a buffer's data. */
   write(slot: Slot, position: number, bytes: Uint8Array, start: number, count: number): void {
-    const { records } = this;
     this.pool.copiedBytes += count;
-    this.arena.copy(records.bytesOf(slot), records.data[slot] + position, bytes, start, count);
+    this.arena.copy(this.bytesOf(slot), slot.data + position, bytes, start, count);
   }
 
   /** A view of `count` bytes from `position` in a buffer's data. */
   view(slot: Slot, position: number, count: number): Uint8Array {
-    const start = this.records.data[slot] + position;
-    return this.records.bytesOf(slot).subarray(start, start + count);
+    const start = slot.data + position;
+    return this.bytesOf(slot).subarray(start, start + count);
   }
 
   /** Passes over `off` bytes and stops at once, even on an empty buffer. Sets `position`. */
-  seek(head: Slot, off: number): Slot {
-    const { len, next } = this.records;
+  seek(head: Slot | null, off: number): Slot | null {
     let slot = head;
     let left = off;
-    while (left > 0 && slot !== 0 && left >= len[slot]) {
-      left -= len[slot];
-      slot = next[slot];
+    while (left > 0 && slot !== null && left >= slot.len) {
+      left -= slot.len;
+      slot = slot.next;
     }
     this.position = left;
     return slot;
   }
 
-  /** The buffer that holds byte `off`, or 0 if there is no such byte. Sets `position`. */
-  locate(head: Slot, off: number): Slot {
-    const { len, next } = this.records;
+  /** The buffer that holds byte `off`, or null if there is no such byte. Sets `position`. */
+  locate(head: Slot | null, off: number): Slot | null {
     let slot = this.seek(head, off);
-    while (slot !== 0 && len[slot] === 0) slot = next[slot];
+    while (slot !== null && slot.len === 0) slot = slot.next;
     return slot;
   }
 }

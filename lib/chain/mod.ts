@@ -1,3 +1,4 @@
+export { chainFromPacketBuffer } from "./adopt.ts";
 export type { ExternalOptions } from "./allocate.ts";
 export { type Bsd, bsdFor } from "./bsd.ts";
 export type { CheckOptions } from "./check.ts";

@@ -1,6 +1,6 @@
 // The calls that only NetBSD has, or that it does in its own way.
 import type { Pool } from "../pool/pool.ts";
-import type { Mbuf } from "../pool/records.ts";
+import { type Mbuf, totalOf } from "../pool/records.ts";
 import { addMalloced } from "./allocate.ts";
 import { Calls } from "./api/calls.ts";
 import { ENOBUFS, type How, M_NOWAIT, NETBSD_CONSTANTS } from "./constants.ts";
@@ -27,6 +27,7 @@ class NetBsdCalls extends Calls {
     const k = this.kernel;
     begin(k, "m_devget", M_NOWAIT);
     requireBytes(k, bytes);
+    requireSize(k, "the interface", rcvif);
     return this.leaveReceived(devgetTrailer(k, bytes, off), rcvif);
   }
 
@@ -68,7 +69,7 @@ class NetBsdCalls extends Calls {
   m_makewritable(m: Mbuf, off: number, length: number, how: How = M_NOWAIT): MadeWritable {
     const k = this.kernel;
     const first = enter(k, "m_makewritable", m, how);
-    const count = length === NETBSD.M_COPYALL ? Math.max(0, k.records.total(first) - off) : length;
+    const count = length === NETBSD.M_COPYALL ? Math.max(0, totalOf(first) - off) : length;
     const { head, done } = makeWritable(k, first, off, count, true);
     return { m: leave(k, head)!, error: succeeded(k, done) ? 0 : ENOBUFS };
   }

@@ -32,20 +32,17 @@ export function headerSlot(k: Kernel, call: string, m: Mbuf): Slot {
 }
 
 export function viewHeader(k: Kernel, m: Mbuf): PacketHeader {
-  const { records } = k;
   const view = {};
   for (const field of Object.keys(FIELD_MAX) as (keyof PacketHeader)[]) {
     const get = (): number => {
       const slot = headerSlot(k, "m_pkthdr", m);
-      return field === "len"
-        ? records.pktlen[slot]
-        : (records.detailsOf(slot) ?? BLANK_FIELDS)[field];
+      return field === "len" ? slot.pktlen : (slot.details ?? BLANK_FIELDS)[field];
     };
     const set = (value: number): void => {
       const slot = headerSlot(k, "m_pkthdr", m);
       requireWithin(k, field, value, 0, FIELD_MAX[field]);
-      if (field === "len") records.pktlen[slot] = value;
-      else records.openDetails(slot)[field] = value;
+      if (field === "len") slot.pktlen = value;
+      else slot.openDetails()[field] = value;
     };
     Object.defineProperty(view, field, { get, set, enumerable: true });
   }

@@ -1,8 +1,9 @@
 // `m_pulldown`: making a range contiguous anywhere in a chain, while the head stays the head.
-import { FOREIGN, type Slot } from "../pool/records.ts";
+import { FOREIGN, lastOf, type Slot, totalOf } from "../pool/records.ts";
 import { EXT_CLUSTER, MCLBYTES } from "./constants.ts";
 import { copyRange } from "./copy.ts";
 import type { Kernel } from "./kernel.ts";
+import { insertAfter } from "./links.ts";
 import { requireMapped, requireUnsealed } from "./requires.ts";
 import { trimFront } from "./trim.ts";
 
@@ -13,12 +14,12 @@ export function pulldown(
   off: number,
   length: number,
   anywhere: boolean,
-): Slot {
-  if (length > MCLBYTES || off + length > k.records.total(head)) return k.abandon(head);
+): Slot | null {
+  if (length > MCLBYTES || off + length > totalOf(head)) return k.abandon(head);
   const slot = k.locate(head, off);
-  if (slot === 0) return k.abandon(head);
+  if (slot === null) return k.abandon(head);
   const found = makeContiguous(k, slot, k.position, length, anywhere);
-  return found === 0 ? k.abandon(head) : found;
+  return found === null ? k.abandon(head) : found;
 }
 
 function makeContiguous(
@@ -28,10 +29,9 @@ function makeContiguous(
   length: number,
   anywhere: boolean,
 ) {
-  const { records } = k;
-  const held = records.len[slot] - position;
+  const held = slot.len - position;
   const missing = length - held;
-  const following = records.next[slot];
+
   const acceptable = position === 0 || anywhere;
   const usable = acceptable && mayGrow(k, slot);
   requireMapped(k, slot);
@@ -40,72 +40,69 @@ function makeContiguous(
     if (k.profile.pullsDownWritable ? usable : acceptable) return at(k, slot, position);
     return at(k, moveTail(k, slot, position), 0);
   }
-  if (usable && records.trailingSpace(slot) >= missing) {
+  const following = slot.next!;
+  if (usable && slot.trailingSpace >= missing) {
     takeFront(k, slot, following, missing);
     return at(k, slot, position);
   }
-  if (usable && records.leadingSpace(following) >= held && records.len[following] >= missing) {
+  if (usable && following.leadingSpace >= held && following.len >= missing) {
     requireUnsealed(k, following, held);
-    records.data[following] -= held;
-    records.len[following] += held;
-    k.transfer(following, records.data[following], slot, records.data[slot] + position, held);
-    records.len[slot] = position;
+    following.data -= held;
+    following.len += held;
+    k.transfer(following, following.data, slot, slot.data + position, held);
+    slot.len = position;
     return at(k, following, 0);
   }
   const joined = moveToNew(k, slot, position, length > k.profile.MLEN);
-  if (joined !== 0) takeFront(k, joined, following, missing);
+  if (joined !== null) takeFront(k, joined, following, missing);
   return at(k, joined, 0);
 }
 
-function at(k: Kernel, slot: Slot, position: number): Slot {
+function at(k: Kernel, slot: Slot | null, position: number): Slot | null {
   k.position = position;
   return slot;
 }
 
 /** FreeBSD trusts only inline storage and the clusters of `MCLGET`. */
 function mayGrow(k: Kernel, slot: Slot): boolean {
-  const { records } = k;
-  if (k.profile.pullsDownWritable) return records.isWritable(slot);
-  if (!records.isExternal(slot)) return true;
-  const fromZone = (records.flags[slot] & FOREIGN) === 0;
-  const isAttached = fromZone && records.storeKind[records.store[slot]] === EXT_CLUSTER;
-  return isAttached && records.isWritable(slot);
+  if (k.profile.pullsDownWritable) return slot.isWritable;
+  if (!slot.isExternal) return true;
+  const fromZone = (slot.flags & FOREIGN) === 0;
+  const isAttached = fromZone && slot.store!.kind === EXT_CLUSTER;
+  return isAttached && slot.isWritable;
 }
 
 /** Moves all of a buffer's bytes from `position` on into new buffers behind it. */
-function moveTail(k: Kernel, slot: Slot, position: number): Slot {
-  const { records } = k;
-  const held = records.len[slot] - position;
+function moveTail(k: Kernel, slot: Slot, position: number): Slot | null {
+  const held = slot.len - position;
   if (!k.profile.pullsDownWritable) {
-    return held > MCLBYTES ? 0 : moveToNew(k, slot, position, held >= k.profile.MINCLSIZE);
+    return held > MCLBYTES ? null : moveToNew(k, slot, position, held >= k.profile.MINCLSIZE);
   }
   const copy = copyRange(k, slot, position, held, true);
-  if (copy === 0) return 0;
-  records.next[records.last(copy)] = records.next[slot];
-  records.next[slot] = copy;
-  records.len[slot] = position;
+  if (copy === null) return null;
+  lastOf(copy).next = slot.next;
+  slot.next = copy;
+  slot.len = position;
   return copy;
 }
 
-function moveToNew(k: Kernel, slot: Slot, position: number, cluster: boolean): Slot {
-  const { len, type } = k.records;
-  const added = k.newBuffer(cluster, false, type[slot]);
-  if (added === 0) return 0;
-  k.appendFrom(added, slot, position, len[slot] - position);
-  len[slot] = position;
-  k.insertAfter(slot, added);
+function moveToNew(k: Kernel, slot: Slot, position: number, cluster: boolean): Slot | null {
+  const added = k.newBuffer(cluster, false, slot.type);
+  if (added === null) return null;
+  k.appendFrom(added, slot, position, slot.len - position);
+  slot.len = position;
+  insertAfter(slot, added);
   return added;
 }
 
 /** Moves `count` bytes from the buffers that begin at `first` to the end of `to`. */
 function takeFront(k: Kernel, to: Slot, first: Slot, count: number): void {
-  const { len, next } = k.records;
   let left = count;
-  for (let donor = first; left > 0 && donor !== 0; donor = next[donor]) {
-    const taken = Math.min(left, len[donor]);
+  for (let donor: Slot | null = first; left > 0 && donor !== null; donor = donor.next) {
+    const taken = Math.min(left, donor.len);
     if (taken > 0) requireMapped(k, donor);
     k.appendFrom(to, donor, 0, taken);
     left -= taken;
   }
-  trimFront(k, first, count);
+  trimFront(first, count);
 }

@@ -6,38 +6,35 @@ import type { Kernel } from "./kernel.ts";
 import { requireMapped } from "./requires.ts";
 
 /** `m_pullup` */
-export function pullup(k: Kernel, head: Slot, length: number): Slot {
-  const { store, next, data, end, len } = k.records;
-  const inPlace = store[head] === 0 && next[head] !== 0 && data[head] + length < end[head];
+export function pullup(k: Kernel, head: Slot, length: number): Slot | null {
+  const inPlace = head.store === null && head.next !== null && head.data + length < head.end;
   if (!inPlace) return copyup(k, head, length, 0);
-  if (len[head] >= length) return head;
-  return gather(k, head, length - len[head]);
+  if (head.len >= length) return head;
+  return gather(k, head, length - head.len);
 }
 
 /** `m_copyup` */
-export function copyup(k: Kernel, head: Slot, length: number, offset: number): Slot {
+export function copyup(k: Kernel, head: Slot, length: number, offset: number): Slot | null {
   requireMapped(k, head);
   if (length + offset > k.profile.MHLEN) return k.abandon(head);
   const slot = newHead(k, head);
-  if (slot === 0) return k.abandon(head);
-  k.records.data[slot] += offset;
+  if (slot === null) return k.abandon(head);
+  slot.data += offset;
   return gather(k, slot, length);
 }
 
 /** Fills the head from the buffers behind it, reading ahead as the kernels do. */
-function gather(k: Kernel, head: Slot, wanted: number): Slot {
-  const { records } = k;
-  const { len, data, next } = records;
+function gather(k: Kernel, head: Slot, wanted: number): Slot | null {
   let needed = wanted;
   do {
-    const donor = next[head];
-    const count = Math.min(Math.max(needed, MAX_PROTOHDR), len[donor], records.tailroom(head));
+    const donor = head.next!;
+    const count = Math.min(Math.max(needed, MAX_PROTOHDR), donor.len, head.tailroom);
     requireMapped(k, donor);
     k.appendFrom(head, donor, 0, count);
     needed -= count;
-    data[donor] += count;
-    len[donor] -= count;
-    if (len[donor] === 0) next[head] = k.allocator.freeBuffer(donor);
-  } while (needed > 0 && next[head] !== 0);
+    donor.data += count;
+    donor.len -= count;
+    if (donor.len === 0) head.next = k.allocator.freeBuffer(donor);
+  } while (needed > 0 && head.next !== null);
   return needed > 0 ? k.abandon(head) : head;
 }

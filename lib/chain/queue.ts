@@ -4,19 +4,19 @@ import { chainOf, slotOf, touch } from "./handles.ts";
 import type { Kernel } from "./kernel.ts";
 import { requireSize } from "./requires.ts";
 
-export function nextPacket(k: Kernel, slot: Slot): Mbuf | null {
-  return (k.records.nextPacket[slot] || null) as Mbuf | null;
+export function nextPacket(slot: Slot): Mbuf | null {
+  return (slot.nextPacket || null) as Mbuf | null;
 }
 
-export function setNextPacket(k: Kernel, slot: Slot, following: Mbuf | null): void {
-  k.records.nextPacket[slot] = following ?? 0;
-  k.records.flags[slot] |= QUEUED;
+export function setNextPacket(slot: Slot, following: Mbuf | null): void {
+  slot.nextPacket = following ?? 0;
+  slot.flags |= QUEUED;
 }
 
 /** `m_freemp`. The whole list is looked at first, so that a refusal frees nothing. */
 export function freePackets(k: Kernel, first: Mbuf | null): void {
   const heads = new Set<Slot>();
-  for (let m = first; m !== null; m = nextPacket(k, slotOf(k, m))) {
+  for (let m = first; m !== null; m = nextPacket(slotOf(k, m))) {
     const head = chainOf(k, m);
     if (heads.has(head)) throw k.hazard("double free", "a list must not hold a packet twice");
     heads.add(head);
@@ -69,16 +69,16 @@ export class PacketQueue {
     const m = this.#first;
     if (m === null) return null;
     const slot = touch(this.#kernel, "mbufq_dequeue", m);
-    this.#first = nextPacket(this.#kernel, slot);
+    this.#first = nextPacket(slot);
     if (this.#first === null) this.#last = null;
     this.#length--;
-    setNextPacket(this.#kernel, slot, null);
+    setNextPacket(slot, null);
     return m;
   }
 
   /** Puts a packet back at the front, whatever the limit. */
   prepend(m: Mbuf): void {
-    setNextPacket(this.#kernel, this.#loose("mbufq_prepend", m), this.#first);
+    setNextPacket(this.#loose("mbufq_prepend", m), this.#first);
     this.#first = m;
     this.#last ??= m;
     this.#length++;
@@ -116,14 +116,14 @@ export class PacketQueue {
 
   #attach(first: Mbuf, last: Mbuf, count: number): void {
     if (this.#last === null) this.#first = first;
-    else setNextPacket(this.#kernel, slotOf(this.#kernel, this.#last), first);
+    else setNextPacket(slotOf(this.#kernel, this.#last), first);
     this.#last = last;
     this.#length += count;
   }
 
   #loose(call: string, m: Mbuf): Slot {
     const slot = touch(this.#kernel, call, m);
-    if (m !== this.#last && nextPacket(this.#kernel, slot) === null) return slot;
+    if (m !== this.#last && nextPacket(slot) === null) return slot;
     throw this.#kernel.hazard("packet in a queue", "the packet must be in no queue or list");
   }
 }

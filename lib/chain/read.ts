@@ -1,5 +1,5 @@
 // Reading a chain, wherever its bytes lie.
-import type { Slot } from "../pool/records.ts";
+import { lastOf, type Slot } from "../pool/records.ts";
 import type { Kernel } from "./kernel.ts";
 
 /** Copies out a range that lies in the chain. */
@@ -11,12 +11,12 @@ export function readRange(
   start: number,
   length: number,
 ): void {
-  const { records, arena } = k;
+  const { arena } = k;
   let slot = k.seek(head, off);
   let skip = k.position;
-  for (let done = 0; done < length && slot !== 0; slot = records.next[slot]) {
-    const count = Math.min(length - done, records.len[slot] - skip);
-    arena.copy(into, start + done, records.bytesOf(slot), records.data[slot] + skip, count);
+  for (let done = 0; done < length && slot !== null; slot = slot.next) {
+    const count = Math.min(length - done, slot.len - skip);
+    arena.copy(into, start + done, k.bytesOf(slot), slot.data + skip, count);
     done += count;
     skip = 0;
   }
@@ -33,15 +33,14 @@ export function apply(
   length: number,
   visit: PieceVisitor,
 ): number {
-  const { len, next, handle } = k.records;
   let slot = k.seek(head, off);
   let skip = k.position;
-  for (let left = length; left > 0 && slot !== 0; slot = next[slot]) {
-    const count = Math.min(left, len[slot] - skip);
-    const visited = handle[slot];
+  for (let left = length; left > 0 && slot !== null; slot = slot.next) {
+    const count = Math.min(left, slot.len - skip);
+    const visited = slot.handle;
     const answer = visit(k.view(slot, skip, count));
     if (answer) return answer;
-    if (handle[slot] !== visited) {
+    if (slot.handle !== visited) {
       k.allocator.call = "m_apply";
       throw k.hazard("use after free", "the callback must not free the chain that it is walking");
     }
@@ -52,11 +51,11 @@ export function apply(
 }
 
 /** `m_getptr`. Sets `position`. */
-export function pointTo(k: Kernel, head: Slot, off: number): Slot {
-  if (off < 0) return 0;
+export function pointTo(k: Kernel, head: Slot, off: number): Slot | null {
+  if (off < 0) return null;
   const slot = k.locate(head, off);
-  if (slot !== 0 || k.position > 0) return slot;
-  const last = k.records.last(head);
-  k.position = k.records.len[last];
+  if (slot !== null || k.position > 0) return slot;
+  const last = lastOf(head);
+  k.position = last.len;
   return last;
 }

@@ -1,5 +1,5 @@
 // Packets from a device: laid out as `m_devget` does it, or in fixed cells.
-import { M_PKTHDR, type Slot } from "../pool/records.ts";
+import { lastOf, M_PKTHDR, type Slot } from "../pool/records.ts";
 import type { Zone } from "../pool/zone.ts";
 import { EXT_MOD_TYPE, MAX_LINKHDR, MCLBYTES, MT_DATA } from "./constants.ts";
 import type { Kernel } from "./kernel.ts";
@@ -28,13 +28,13 @@ export function receivePacket(
   kept: number,
   length: number,
   padding: number,
-): Slot {
-  const { records, profile } = k;
+): Slot | null {
+  const { profile } = k;
   const head = k.newBuffer(length + padding >= profile.MINCLSIZE, true, MT_DATA);
-  if (head === 0) return 0;
+  if (head === null) return null;
   const linkRoom = length + padding + MAX_LINKHDR <= profile.MHLEN ? MAX_LINKHDR : 0;
-  records.data[head] += padding + linkRoom;
-  records.pktlen[head] = length;
+  head.data += padding + linkRoom;
+  head.pktlen = length;
   const count = fill(k, head, bytes, start, kept, length);
   if (count === length) return head;
   return addRun(k, head, bytes, start + count, kept - count, length - count)
@@ -51,9 +51,8 @@ function fill(
   kept: number,
   length: number,
 ) {
-  const { end, data, len } = k.records;
-  const count = Math.min(length, end[slot] - data[slot]);
-  len[slot] = count;
+  const count = Math.min(length, slot.end - slot.data);
+  slot.len = count;
   if (kept > 0) k.write(slot, 0, bytes, start, Math.min(count, kept));
   return count;
 }
@@ -69,8 +68,8 @@ function addRun(
   let tail = last;
   for (let done = 0; done < length;) {
     const slot = k.newBuffer(length - done >= k.profile.MINCLSIZE, false, MT_DATA);
-    if (slot === 0) return false;
-    k.records.next[tail] = slot;
+    if (slot === null) return false;
+    tail.next = slot;
     tail = slot;
     done += fill(k, slot, bytes, start + done, kept - done, length - done);
   }
@@ -78,13 +77,13 @@ function addRun(
 }
 
 /** FreeBSD's `m_devget`, where `off` is padding. */
-export function devgetPadded(k: Kernel, bytes: Uint8Array, off: number): Slot {
-  if (bytes.length === 0 || off < 0 || off > k.profile.MHLEN) return 0;
+export function devgetPadded(k: Kernel, bytes: Uint8Array, off: number): Slot | null {
+  if (bytes.length === 0 || off < 0 || off > k.profile.MHLEN) return null;
   return receivePacket(k, bytes, 0, bytes.length, bytes.length, off);
 }
 
 /** NetBSD's `m_devget`, where `off` is the place of a trailer that is to come first. */
-export function devgetTrailer(k: Kernel, bytes: Uint8Array, off: number): Slot {
+export function devgetTrailer(k: Kernel, bytes: Uint8Array, off: number): Slot | null {
   requireSize(k, "the offset", off);
   if (bytes.length === 0) throw k.hazard("empty frame", "the frame must have at least 1 byte");
   if (off === 0) return receivePacket(k, bytes, 0, bytes.length, bytes.length, 0);
@@ -95,9 +94,9 @@ export function devgetTrailer(k: Kernel, bytes: Uint8Array, off: number): Slot {
   }
   const trailerBytes = bytes.length - trailerStart;
   const head = receivePacket(k, bytes, trailerStart, trailerBytes, trailerBytes, 0);
-  if (head === 0) return 0;
-  k.records.pktlen[head] += off;
-  return addRun(k, k.records.last(head), bytes, 0, off, off) ? head : k.abandon(head);
+  if (head === null) return null;
+  head.pktlen += off;
+  return addRun(k, lastOf(head), bytes, 0, off, off) ? head : k.abandon(head);
 }
 
 /** Buffers that cost nothing themselves, each with one block of a zone. */
@@ -125,19 +124,19 @@ export class Cells {
   }
 
   /** As `receivePacket`. */
-  receive(bytes: Uint8Array, start: number, kept: number, length: number): Slot {
+  receive(bytes: Uint8Array, start: number, kept: number, length: number): Slot | null {
     const k = this.kernel;
-    let head = 0;
-    let tail = 0;
-    for (let done = 0; done < length || head === 0;) {
+    let head: Slot | null = null;
+    let tail: Slot | null = null;
+    for (let done = 0; done < length || head === null;) {
       if (!k.allocator.admits(this.zone, this.zone.costBytes)) return k.abandon(head);
-      const slot = this.take(head === 0);
-      if (head === 0) head = slot;
-      else k.records.next[tail] = slot;
+      const slot = this.take(head === null);
+      if (tail === null) head = slot;
+      else tail.next = slot;
       tail = slot;
       done += fill(k, slot, bytes, start + done, kept - done, length - done);
     }
-    k.records.pktlen[head] = length;
+    head.pktlen = length;
     return head;
   }
 }

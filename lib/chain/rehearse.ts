@@ -10,6 +10,7 @@ import {
   UNMAPPED,
 } from "../pool/records.ts";
 import { Kernel } from "./kernel.ts";
+import { share } from "./links.ts";
 
 const stages = new WeakMap<Kernel, Kernel>();
 
@@ -20,11 +21,11 @@ export function rehearse<Rest extends unknown[]>(
   head: Slot,
   ...rest: Rest
 ): void {
-  if (!isDelicate(k, head)) return;
+  if (!isDelicate(head)) return;
   const stage = stageFor(k);
   stage.pool.reset();
   stage.allocator.call = k.allocator.call;
-  const standIn = copyLayout(k, stage, head);
+  const standIn = copyLayout(stage, head);
   // The stand-in has as much room to allocate as the chain has, and fails at the same point.
   stage.allocator.usedBytes = k.allocator.usedBytes;
   const { nextFailure } = k.pool.faults;
@@ -32,11 +33,10 @@ export function rehearse<Rest extends unknown[]>(
   call(stage, standIn, ...rest);
 }
 
-function isDelicate(k: Kernel, head: Slot): boolean {
-  const { records } = k;
-  for (let slot = head; slot !== 0; slot = records.next[slot]) {
-    if (records.isUnmapped(slot)) return true;
-    if (records.isSealed(slot) && (records.flags[slot] & M_RDONLY) === 0) return true;
+function isDelicate(head: Slot): boolean {
+  for (let slot: Slot | null = head; slot !== null; slot = slot.next) {
+    if (slot.isUnmapped) return true;
+    if (slot.isSealed && (slot.flags & M_RDONLY) === 0) return true;
   }
   return false;
 }
@@ -48,44 +48,44 @@ function stageFor(k: Kernel): Kernel {
   return stage;
 }
 
-function copyLayout(k: Kernel, stage: Kernel, head: Slot): Slot {
-  const from = k.records;
-  const to = stage.records;
+function copyLayout(stage: Kernel, head: Slot): Slot {
   const sharers = new Map<Store, Slot>();
-  let first = 0;
-  let tail = 0;
-  for (let source = head; source !== 0; source = from.next[source]) {
-    const headerBytes = from.hasHeader(source) ? k.headerBytes : 0;
-    const flags = from.flags[source] & (KERNEL_FLAGS | UNMAPPED);
-    const slot = stage.allocator.takeBuffer(stage.mbufs, flags, from.type[source], headerBytes);
-    if (first === 0) first = slot;
-    else to.next[tail] = slot;
-    tail = slot;
-    const store = from.store[source];
-    if (store !== 0) {
-      const sharer = sharers.get(store);
-      if (sharer === undefined) copyStorage(k, stage, slot, source);
-      else stage.share(slot, sharer, 0, 0);
-      sharers.set(store, slot);
-      to.refs[to.store[slot]] = from.refs[store];
-      to.flags[slot] = (to.flags[slot] & FOREIGN) | flags;
-    }
-    to.data[slot] = to.base[slot] + from.offset(source);
-    to.len[slot] = from.len[source];
+  const first = copyBuffer(stage, head, sharers);
+  let tail = first;
+  for (let source = head.next; source !== null; source = source.next) {
+    tail.next = copyBuffer(stage, source, sharers);
+    tail = tail.next;
   }
   return first;
 }
 
-function copyStorage(k: Kernel, stage: Kernel, slot: Slot, source: Slot): void {
-  const { store, storeKind, storeZone, foreign } = k.records;
-  const kind = storeKind[store[source]];
-  const original = foreign[store[source]];
-  if (original === null) {
-    const { name, blockBytes, costBytes } = k.allocator.zones[storeZone[store[source]]];
-    stage.allocator.attachBlock(slot, stage.allocator.zone(name, blockBytes, costBytes), kind);
+function copyBuffer(stage: Kernel, source: Slot, sharers: Map<Store, Slot>): Slot {
+  const slot = stage.allocator.takeBuffer(
+    stage.mbufs,
+    0,
+    source.type,
+    source.hasHeader ? stage.headerBytes : 0,
+  );
+  const { store } = source;
+  if (store !== null) {
+    const sharer = sharers.get(store);
+    if (sharer === undefined) copyStorage(stage, slot, store);
+    else share(slot, sharer, 0, 0);
+    sharers.set(store, slot);
+    slot.store!.refs = store.refs;
+  }
+  slot.flags = source.flags & (KERNEL_FLAGS | UNMAPPED | FOREIGN);
+  slot.data = slot.base + source.offset;
+  slot.len = source.len;
+  return slot;
+}
+
+function copyStorage({ allocator }: Kernel, slot: Slot, { zone, kind, foreign }: Store): void {
+  if (foreign === null) {
+    allocator.attachBlock(slot, allocator.zone(zone.name, zone.blockBytes, zone.costBytes), kind);
   } else {
-    const { readOnly, costBytes, framing } = original;
-    const bytes = new Uint8Array(original.bytes.length);
-    stage.allocator.attachForeign(slot, { bytes, readOnly, costBytes, framing }, kind);
+    const { readOnly, costBytes, framing } = foreign;
+    const bytes = new Uint8Array(foreign.bytes.length);
+    allocator.attachForeign(slot, { bytes, readOnly, costBytes, framing }, kind);
   }
 }

@@ -1,6 +1,6 @@
 // The preconditions that several calls share. Each runs before its call has changed anything.
 import { plural } from "../base/format.ts";
-import type { Slot } from "../pool/records.ts";
+import { lastOf, type Slot, totalOf } from "../pool/records.ts";
 import { INT_MAX } from "./constants.ts";
 import type { HazardError, HazardKind } from "./hazards.ts";
 import type { Kernel } from "./kernel.ts";
@@ -60,8 +60,8 @@ export function requireRange(
 ): void {
   requireSize(k, "the offset", off);
   requireSize(k, "the length", length);
-  if (off + length <= k.records.len[head]) return;
-  const total = k.records.total(head);
+  if (off + length <= head.len) return;
+  const total = totalOf(head);
   if (off + length <= total) return;
   const has = `the chain has ${plural(total, "byte")}`;
   throw k.hazard(
@@ -71,20 +71,19 @@ export function requireRange(
 }
 
 export function requireHeader(k: Kernel, head: Slot, kind: HazardKind, whose = "the chain"): void {
-  if (!k.records.hasHeader(head)) throw k.hazard(kind, `${whose} must have a packet header`);
+  if (!head.hasHeader) throw k.hazard(kind, `${whose} must have a packet header`);
 }
 
 export function requireTruePktlen(k: Kernel, head: Slot): void {
-  const { records } = k;
-  if (!records.hasHeader(head) || records.pktlen[head] === records.total(head)) return;
-  const figures = `it is ${records.pktlen[head]} and the chain has ${records.total(head)}`;
+  if (!head.hasHeader || head.pktlen === totalOf(head)) return;
+  const figures = `it is ${head.pktlen} and the chain has ${totalOf(head)}`;
   throw k.hazard("stale pktlen", `pktlen must equal the chain's bytes, but ${figures}`);
 }
 
 /** The header's length must cover the `count` bytes that the call takes from it. */
 export function requirePktlenCovers(k: Kernel, head: Slot, count: number): void {
-  const pktlen = k.records.pktlen[head];
-  if (!k.records.hasHeader(head) || pktlen >= count) return;
+  const pktlen = head.pktlen;
+  if (!head.hasHeader || pktlen >= count) return;
   const figures = `it is a stale ${pktlen}, and would become ${pktlen - count}`;
   throw k.hazard("negative pktlen", `pktlen must not fall below 0, but ${figures}`);
 }
@@ -96,25 +95,25 @@ export function requireLengthFits(k: Kernel, length: number): void {
 
 /** For a buffer that is about to be written because it looks writable. */
 export function requireUnsealed(k: Kernel, slot: Slot, count: number): void {
-  if (count === 0 || !k.records.isSealed(slot)) return;
+  if (count === 0 || !slot.isSealed) return;
   const rule = "storage attached read-only must not be written";
   throw k.hazard("wiped mark", `${rule}, though its buffer has lost the read-only mark`);
 }
 
 export function requireMapped(k: Kernel, slot: Slot): void {
-  if (!k.records.isUnmapped(slot)) return;
+  if (!slot.isUnmapped) return;
   throw k.hazard("unmapped bytes", "the buffer must have addressable data, but it is unmapped");
 }
 
 /** Two chains are apart if they do not end in the same buffer. */
 export function requireApart(k: Kernel, first: Slot, second: Slot): void {
-  if (k.records.last(first) !== k.records.last(second)) return;
+  if (lastOf(first) !== lastOf(second)) return;
   throw k.hazard("chain given twice", "the two chains must be different ones");
 }
 
 /** For a buffer that is about to become a head. */
-export function requireNoInnerHeader(k: Kernel, slot: Slot): void {
-  if (slot === 0 || !k.records.hasHeader(slot)) return;
+export function requireNoInnerHeader(k: Kernel, slot: Slot | null): void {
+  if (slot === null || !slot.hasHeader) return;
   const rule = "a buffer with a leftover packet header must not become a head";
   throw k.hazard("inner header becomes the head", rule);
 }

@@ -1,66 +1,62 @@
 // `m_adj`: taking bytes off either end.
-import type { Slot } from "../pool/records.ts";
+import { lastOf, type Slot, totalOf } from "../pool/records.ts";
 import type { Kernel } from "./kernel.ts";
+import { growPacket } from "./links.ts";
 import { requirePktlenCovers } from "./requires.ts";
 
 export function adjust(k: Kernel, head: Slot, length: number): void {
-  const { records } = k;
   if (length < 0) return trimBack(k, head, -length);
-  if (length > records.pktlen[head]) {
-    requirePktlenCovers(k, head, Math.min(length, records.total(head)));
+  if (length > head.pktlen) {
+    requirePktlenCovers(k, head, Math.min(length, totalOf(head)));
   }
-  const removed = trimFront(k, head, length);
-  k.growPacket(head, -removed);
+  const removed = trimFront(head, length);
+  growPacket(head, 0 - removed);
 }
 
 /** Takes up to `count` bytes, and says how many. A drained buffer stays, at its old offset. */
-export function trimFront(k: Kernel, first: Slot, count: number): number {
-  const { len, data, next } = k.records;
+export function trimFront(first: Slot, count: number): number {
   let left = count;
-  for (let slot = first; slot !== 0 && left > 0; slot = next[slot]) {
-    const taken = Math.min(left, len[slot]);
-    if (taken < len[slot]) data[slot] += taken;
-    len[slot] -= taken;
+  for (let slot: Slot | null = first; slot !== null && left > 0; slot = slot.next) {
+    const taken = Math.min(left, slot.len);
+    if (taken < slot.len) slot.data += taken;
+    slot.len -= taken;
     left -= taken;
   }
   return count - left;
 }
 
 function trimBack(k: Kernel, head: Slot, count: number): void {
-  const { records } = k;
-  const last = records.last(head);
-  if (records.len[last] >= count) {
+  const last = lastOf(head);
+  if (last.len >= count) {
     requirePktlenCovers(k, head, count);
-    records.len[last] -= count;
-    k.growPacket(head, -count);
+    last.len -= count;
+    growPacket(head, -count);
     return;
   }
-  const kept = Math.max(0, records.total(head) - count);
-  const final = reach(k, head, kept);
-  records.len[final] = k.position;
-  if (records.hasHeader(head)) records.pktlen[head] = kept;
+  const kept = Math.max(0, totalOf(head) - count);
+  const final = reach(k, head, kept)!;
+  final.len = k.position;
+  if (head.hasHeader) head.pktlen = kept;
   dropBehind(k, final);
 }
 
 function dropBehind(k: Kernel, final: Slot): void {
-  const { len, next } = k.records;
-  const rest = next[final];
+  const rest = final.next;
   if (k.profile.trimFrees) {
-    next[final] = 0;
+    final.next = null;
     k.allocator.freeChain(rest);
   } else {
-    for (let slot = rest; slot !== 0; slot = next[slot]) len[slot] = 0;
+    for (let slot: Slot | null = rest; slot !== null; slot = slot.next) slot.len = 0;
   }
 }
 
-/** The first buffer at which the running sum of lengths reaches `count`, or 0. Sets `position`. */
-export function reach(k: Kernel, head: Slot, count: number): Slot {
-  const { len, next } = k.records;
-  let slot = head;
+/** The first buffer at which the running sum of lengths reaches `count`, or null. Sets `position`. */
+export function reach(k: Kernel, head: Slot, count: number): Slot | null {
+  let slot: Slot | null = head;
   let left = count;
-  while (slot !== 0 && left > len[slot]) {
-    left -= len[slot];
-    slot = next[slot];
+  while (slot !== null && left > slot.len) {
+    left -= slot.len;
+    slot = slot.next;
   }
   k.position = left;
   return slot;

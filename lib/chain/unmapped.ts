@@ -1,5 +1,5 @@
 // FreeBSD's unmapped buffers (`M_EXTPG`): pages without an address, between optional TLS framing.
-import { M_RDONLY, type Slot, UNMAPPED } from "../pool/records.ts";
+import { lastOf, M_RDONLY, type Slot, UNMAPPED } from "../pool/records.ts";
 import { EXT_SFBUF, MT_DATA, PAGE_SIZE } from "./constants.ts";
 import type { Kernel } from "./kernel.ts";
 import { requireBytes, requireWithin } from "./requires.ts";
@@ -17,7 +17,7 @@ export interface UnmappedOptions {
   release?: () => void;
 }
 
-export function newUnmapped(k: Kernel, bytes: Uint8Array, options: UnmappedOptions): Slot {
+export function newUnmapped(k: Kernel, bytes: Uint8Array, options: UnmappedOptions): Slot | null {
   const { headerBytes = 0, trailerBytes = 0, release } = options;
   requireBytes(k, bytes);
   requireWithin(k, "the header's length", headerBytes, 0, HEADER_BYTES_MAX);
@@ -25,11 +25,11 @@ export function newUnmapped(k: Kernel, bytes: Uint8Array, options: UnmappedOptio
   const pageBytes = bytes.length - headerBytes - trailerBytes;
   requireWithin(k, "the length in pages", pageBytes, 0, PAGES_MAX * PAGE_SIZE);
   const slot = k.newInline(false, MT_DATA);
-  if (slot === 0) return 0;
+  if (slot === null) return null;
   const framing = [headerBytes, trailerBytes] as const;
   k.allocator.attachForeign(slot, { bytes, readOnly: false, costBytes: 0, release, framing }, 0);
-  k.records.flags[slot] |= UNMAPPED;
-  k.records.len[slot] = bytes.length;
+  slot.flags |= UNMAPPED;
+  slot.len = bytes.length;
   k.pool.hasDelicateBuffers = true;
   return slot;
 }
@@ -41,73 +41,69 @@ interface Part {
   isPage: boolean;
 }
 
-function partsOf(k: Kernel, slot: Slot): Part[] {
-  const { data, len, end, store, foreign } = k.records;
-  const [pagesStart, trailerBytes] = foreign[store[slot]]!.framing!;
-  const pagesEnd = end[slot] - trailerBytes;
+function partsOf(slot: Slot): Part[] {
+  const [pagesStart, trailerBytes] = slot.store!.foreign!.framing!;
+  const pagesEnd = slot.end - trailerBytes;
   const parts = [{ start: 0, end: pagesStart, isPage: false }];
   for (let start = pagesStart; start < pagesEnd; start += PAGE_SIZE) {
     parts.push({ start, end: Math.min(start + PAGE_SIZE, pagesEnd), isPage: true });
   }
-  parts.push({ start: pagesEnd, end: end[slot], isPage: false });
+  parts.push({ start: pagesEnd, end: slot.end, isPage: false });
   for (const part of parts) {
-    part.start = Math.max(part.start, data[slot]);
-    part.end = Math.min(part.end, data[slot] + len[slot]);
+    part.start = Math.max(part.start, slot.data);
+    part.end = Math.min(part.end, slot.data + slot.len);
   }
   return parts.filter((part) => part.start < part.end);
 }
 
 /** How many entries of a device's gather list a buffer takes. */
-export function fragmentsOf(k: Kernel, slot: Slot): number {
-  return k.records.isUnmapped(slot) ? Math.max(1, partsOf(k, slot).length) : 1;
+export function fragmentsOf(slot: Slot): number {
+  return slot.isUnmapped ? Math.max(1, partsOf(slot).length) : 1;
 }
 
 /** `mb_unmapped_to_ext`. A failure frees the chain. */
-export function mapChain(k: Kernel, first: Slot): Slot {
-  const { records } = k;
-  const { next } = records;
+export function mapChain(k: Kernel, first: Slot): Slot | null {
   let head = first;
-  let previous = 0;
-  for (let slot = first; slot !== 0; slot = next[previous]) {
-    if (!records.isUnmapped(slot)) {
+  let previous: Slot | null = null;
+  for (let slot: Slot | null = first; slot !== null; slot = previous.next) {
+    if (!slot.isUnmapped) {
       previous = slot;
       continue;
     }
     const mapped = mapBuffer(k, slot);
-    if (mapped === 0) return k.abandon(head);
-    if (previous === 0) head = mapped;
-    else next[previous] = mapped;
-    previous = records.last(mapped);
-    next[previous] = k.allocator.freeBuffer(slot);
+    if (mapped === null) return k.abandon(head);
+    if (previous === null) head = mapped;
+    else previous.next = mapped;
+    previous = lastOf(mapped);
+    previous.next = k.allocator.freeBuffer(slot);
   }
   return head;
 }
 
 /** A buffer for each part: framing is copied, and pages are mapped read-only where they lie. */
-function mapBuffer(k: Kernel, source: Slot): Slot {
-  const { records } = k;
-  const parts = partsOf(k, source);
-  if (parts.length === 0) return k.newInline(false, records.type[source]);
-  let head = 0;
+function mapBuffer(k: Kernel, source: Slot): Slot | null {
+  const parts = partsOf(source);
+  if (parts.length === 0) return k.newInline(false, source.type);
+  let head: Slot | null = null;
   for (const part of parts) {
-    const slot = k.newInline(false, records.type[source]);
-    if (slot === 0) return k.abandon(head);
-    if (head === 0) head = slot;
-    else records.next[records.last(head)] = slot;
+    const slot = k.newInline(false, source.type);
+    if (slot === null) return k.abandon(head);
+    if (head === null) head = slot;
+    else lastOf(head).next = slot;
     if (part.isPage) mapPage(k, slot, source, part);
-    else k.appendFrom(slot, source, part.start - records.data[source], part.end - part.start);
+    else k.appendFrom(slot, source, part.start - source.data, part.end - part.start);
   }
   return head;
 }
 
 function mapPage(k: Kernel, slot: Slot, source: Slot, page: Part): void {
-  const { records, allocator } = k;
-  const pages = records.store[source];
-  const bytes = records.bytesOf(source).subarray(page.start, page.end);
+  const { allocator } = k;
+  const pages = source.store!;
+  const bytes = k.bytesOf(source).subarray(page.start, page.end);
   const release = () => allocator.dropReference(pages);
-  records.refs[pages]++;
+  pages.refs++;
   const storage = { bytes, readOnly: true, costBytes: 0, release, maps: pages };
   allocator.attachForeign(slot, storage, EXT_SFBUF);
-  records.flags[slot] |= M_RDONLY;
-  records.len[slot] = bytes.length;
+  slot.flags |= M_RDONLY;
+  slot.len = bytes.length;
 }

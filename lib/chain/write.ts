@@ -1,5 +1,5 @@
 // `m_copyback`: overwriting bytes in place, and growing the chain where it ends too soon.
-import { M_RDONLY, type Slot } from "../pool/records.ts";
+import { lastOf, M_RDONLY, type Slot, totalOf } from "../pool/records.ts";
 import { appendBytes } from "./grow.ts";
 import type { HazardError } from "./hazards.ts";
 import type { Kernel } from "./kernel.ts";
@@ -14,11 +14,10 @@ export function writeRange(
   start: number,
   length: number,
 ): number {
-  const { len, next } = k.records;
   let done = 0;
   let slot = k.seek(head, off);
-  for (let skip = k.position; done < length && slot !== 0; slot = next[slot]) {
-    const count = Math.min(length - done, len[slot] - skip);
+  for (let skip = k.position; done < length && slot !== null; slot = slot.next) {
+    const count = Math.min(length - done, slot.len - skip);
     k.write(slot, skip, bytes, start + done, count);
     done += count;
     skip = 0;
@@ -28,11 +27,10 @@ export function writeRange(
 
 /** Every byte of the range that exists must be the chain's own to change. */
 export function requireWritable(k: Kernel, head: Slot, off: number, length: number): void {
-  const { records } = k;
   let slot = k.seek(head, off);
   let skip = k.position;
-  for (let done = 0; done < length && slot !== 0; slot = records.next[slot]) {
-    const count = Math.min(length - done, records.len[slot] - skip);
+  for (let done = 0; done < length && slot !== null; slot = slot.next) {
+    const count = Math.min(length - done, slot.len - skip);
     if (count > 0) requireOwn(k, slot, off + done);
     done += count;
     skip = 0;
@@ -40,14 +38,13 @@ export function requireWritable(k: Kernel, head: Slot, off: number, length: numb
 }
 
 function requireOwn(k: Kernel, slot: Slot, place: number): void {
-  const { flags, refs, store } = k.records;
-  if ((flags[slot] & M_RDONLY) !== 0) {
+  if ((slot.flags & M_RDONLY) !== 0) {
     const rule = `byte ${place} must be writable, but its buffer is read-only`;
     throw k.hazard("write to read-only storage", rule);
   }
-  if (k.records.isShared(slot)) {
+  if (slot.isShared) {
     const rule = `byte ${place} must be writable, but ${
-      refs[store[slot]]
+      slot.store!.refs
     } buffers share its storage`;
     throw k.hazard("write to shared storage", rule);
   }
@@ -62,74 +59,68 @@ function emptyWrite(k: Kernel, off: number, total: number): HazardError {
   );
 }
 
-function raisePktlen(k: Kernel, head: Slot, length: number): void {
-  const { pktlen } = k.records;
-  if (k.records.hasHeader(head) && pktlen[head] < length) pktlen[head] = length;
+function raisePktlen(head: Slot, length: number): void {
+  if (head.hasHeader && head.pktlen < length) head.pktlen = length;
 }
 
 /** FreeBSD's, which grows by inline buffers. */
 export function copybackInline(k: Kernel, head: Slot, off: number, bytes: Uint8Array): void {
-  const { records } = k;
-  const total = records.total(head);
-  const last = records.last(head);
+  const total = totalOf(head);
+  const last = lastOf(head);
   requireLengthFits(k, off + bytes.length);
   if (off > total) return copybackPastEnd(k, head, off, bytes, total);
   requireWritable(k, head, off, bytes.length);
-  if (off + bytes.length > total) requireUnsealed(k, last, records.trailingSpace(last));
+  if (off + bytes.length > total) requireUnsealed(k, last, last.trailingSpace);
   const overwritten = writeRange(k, head, off, bytes, 0, bytes.length);
   const added = appendBytes(k, last, bytes, overwritten);
-  raisePktlen(k, head, off + overwritten + added);
+  raisePktlen(head, off + overwritten + added);
 }
 
 /** The gap and the data go into new buffers as one run, and the trailing space stays unused. */
 function copybackPastEnd(k: Kernel, head: Slot, off: number, bytes: Uint8Array, total: number) {
-  const { records } = k;
-  if (bytes.length === 0 && records.hasHeader(head) && k.allocator.wouldAdmit(k.mbufs.costBytes)) {
+  if (bytes.length === 0 && head.hasHeader && k.allocator.wouldAdmit(k.mbufs.costBytes)) {
     throw emptyWrite(k, off, total);
   }
-  const added = addZeros(k, records.last(head), off + bytes.length - total, false);
+  const added = addZeros(k, lastOf(head), off + bytes.length - total, false);
   writeRange(k, head, off, bytes, 0, bytes.length);
-  if (added > 0) raisePktlen(k, head, total + added);
+  if (added > 0) raisePktlen(head, total + added);
 }
 
 /** NetBSD's, which grows by clusters where they pay. */
 export function copybackClustered(k: Kernel, head: Slot, off: number, bytes: Uint8Array): void {
-  const { records } = k;
   const end = off + bytes.length;
-  let total = records.total(head);
+  let total = totalOf(head);
   requireLengthFits(k, end);
   if (bytes.length === 0 && off > total) throw emptyWrite(k, off, total);
   requireWritable(k, head, off, bytes.length);
   if (total < end) {
-    const last = records.last(head);
-    const isBare = !records.isExternal(last) && records.len[last] === 0;
+    const last = lastOf(head);
+    const isBare = !last.isExternal && last.len === 0;
     if (isBare && end - total >= k.profile.MINCLSIZE) k.attachCluster(last);
     total += padWithZeros(k, last, end - total);
     total += addZeros(k, last, end - total, true);
   }
   writeRange(k, head, off, bytes, 0, bytes.length);
-  raisePktlen(k, head, Math.min(end, total));
+  raisePktlen(head, Math.min(end, total));
 }
 
 /** Fills up to `wanted` bytes of trailing space, and says how many. */
 function padWithZeros(k: Kernel, slot: Slot, wanted: number): number {
-  const { records } = k;
-  const count = Math.min(wanted, records.trailingSpace(slot));
-  const start = records.data[slot] + records.len[slot];
-  records.bytesOf(slot).fill(0, start, start + count);
-  records.len[slot] += count;
+  const count = Math.min(wanted, slot.trailingSpace);
+  const start = slot.data + slot.len;
+  k.bytesOf(slot).fill(0, start, start + count);
+  slot.len += count;
   return count;
 }
 
 /** Adds buffers of zeros until there are `wanted` or an allocation fails, and says how many. */
 function addZeros(k: Kernel, last: Slot, wanted: number, useClusters: boolean): number {
-  const { next, type } = k.records;
   let added = 0;
-  for (let tail = last; added < wanted; tail = next[tail]) {
+  for (let tail = last; added < wanted; tail = tail.next) {
     const cluster = useClusters && wanted - added >= k.profile.MINCLSIZE;
-    next[tail] = k.newBuffer(cluster, false, type[tail]);
-    if (next[tail] === 0) break;
-    added += padWithZeros(k, next[tail], wanted - added);
+    tail.next = k.newBuffer(cluster, false, tail.type);
+    if (tail.next === null) break;
+    added += padWithZeros(k, tail.next, wanted - added);
   }
   return added;
 }

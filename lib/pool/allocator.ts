@@ -2,6 +2,7 @@
 import { InputError, invariant } from "../base/errors.ts";
 import { formatCount } from "../base/format.ts";
 import type { Arena } from "./arena.ts";
+import { columnsOf, type ColumnView } from "./columns.ts";
 import { Faults } from "./faults.ts";
 import { type PacketTag, TAG_OVERHEAD_BYTES } from "./header.ts";
 import {
@@ -10,25 +11,29 @@ import {
   FOREIGN,
   type ForeignStorage,
   M_EXT,
+  type Origin,
   QUEUED,
-  Records,
-  type Slot,
-  type Store,
+  Slot,
+  Store,
 } from "./records.ts";
 import { Peak, type PoolClock, Zone, type ZoneName } from "./zone.ts";
 
-/** Who allocated a buffer: a call's name, or whatever the pool's `label` was. */
-export type Origin = string | object;
-
+/** The most records of buffers and of storage together, which keeps them within the runtimes' heaps. */
+export const RECORDS_MAX = 10_000_000;
 /** How many freed buffers are kept from reuse because a chain may still link to them. */
 export const QUARANTINE_BUFFERS = 256;
 
+let poolsMade = 0;
+
 export class Allocator {
   declare readonly arena: Arena;
-  declare readonly records: Records;
   declare readonly budgetBytes: number;
-  /** The ledger, by slot; null where it is switched off. */
-  declare readonly origins: Origin[] | null;
+  /** The bits of a handle that count the records. Those above are its generation. */
+  declare readonly slotMask: number;
+  declare readonly keepsLedger: boolean;
+  /** Each buffer's record, by its number less 1. They outlast a reset, so that old handles stay stale. */
+  readonly slots: Slot[] = [];
+  readonly stores: Store[] = [];
   readonly zones: Zone[] = [];
   readonly foreignZone: Zone = this.zone("ext", 0, 0);
   readonly tagZone: Zone = this.zone("tag", 0, 0);
@@ -47,22 +52,39 @@ export class Allocator {
   mayDangle = false;
   usedBytes = 0;
   allocatedBuffers = 0;
-  slotsCarved = 0;
-  storesCarved = 0;
+  #slotsCarved = 0;
+  /** Differs from pool to pool, so that one pool's handle is almost never valid in another. */
+  readonly #firstGeneration = Math.imul(poolsMade++, 0x9e3779b1) & 0x7fffffff;
   #quarantine: Slot[] = [];
 
-  constructor(arena: Arena, capacity: number, budgetBytes: number, ledger: boolean) {
+  /** `buffersMax` bounds the buffers that can be in use at once. */
+  constructor(arena: Arena, buffersMax: number, budgetBytes: number, keepsLedger: boolean) {
     this.arena = arena;
-    this.records = new Records(capacity, arena.bytes);
     this.budgetBytes = budgetBytes;
-    this.origins = ledger ? [""] : null;
+    this.slotMask = (1 << (32 - Math.clz32(Math.min(buffersMax, RECORDS_MAX)))) - 1;
+    this.keepsLedger = keepsLedger;
+  }
+
+  get records(): ColumnView {
+    return this.columns ??= columnsOf(this);
+  }
+  private columns: ColumnView | null = null;
+
+  /** The record that a handle names, whether or not the handle is stale. */
+  recordOf(m: number): Slot | undefined {
+    return this.slots[(m & this.slotMask) - 1];
+  }
+
+  /** The buffers that have not been freed. */
+  slotsInUse(): Slot[] {
+    return this.slots.slice(0, this.#slotsCarved).filter((slot) => slot.handle > 0);
   }
 
   /** The zone of this name and size, which is made on first use. */
   zone(name: ZoneName, blockBytes: number, costBytes: number): Zone {
     const known = this.zones.find((zone) => zone.name === name && zone.blockBytes === blockBytes);
     if (known !== undefined) return known;
-    this.zones.push(new Zone(this.zones.length, name, blockBytes, costBytes));
+    this.zones.push(new Zone(name, blockBytes, costBytes));
     return this.zones[this.zones.length - 1];
   }
 
@@ -83,72 +105,67 @@ export class Allocator {
 
   /** An empty buffer whose storage is its own block, less `headerBytes` at the front. */
   takeBuffer(zone: Zone, flags: number, type: number, headerBytes: number): Slot {
-    const { records } = this;
-    const slot = zone.freeTop !== 0 ? zone.freeTop : this.#carveSlot(zone);
-    zone.freeTop = records.next[slot];
+    const slot = zone.freeSlot ?? this.#carveSlot(zone);
+    zone.freeSlot = slot.next;
     this.#charge(zone, zone.costBytes);
-    const home = records.home[slot];
-    records.handle[slot] = (records.slotMask + 1 - records.handle[slot]) & 0x7fffffff;
-    records.next[slot] = 0;
-    records.base[slot] = home + headerBytes;
-    records.data[slot] = home + headerBytes;
-    records.end[slot] = home + zone.blockBytes;
-    records.len[slot] = 0;
-    records.pktlen[slot] = 0;
-    records.flags[slot] = flags;
-    records.type[slot] = type;
-    records.serial[slot] = ++this.allocatedBuffers;
-    if (this.origins !== null) this.origins[slot] = this.label ?? this.call;
+    // The next generation.
+    slot.handle = (this.slotMask + 1 - slot.handle) & 0x7fffffff;
+    slot.next = null;
+    slot.base = slot.home + headerBytes;
+    slot.data = slot.base;
+    slot.end = slot.home + zone.blockBytes;
+    slot.len = 0;
+    slot.pktlen = 0;
+    slot.flags = flags;
+    slot.type = type;
+    slot.serial = ++this.allocatedBuffers;
+    if (this.keepsLedger) slot.origin = this.label ?? this.call;
     return slot;
   }
 
   /** Gives an inline buffer a block of `zone` as its storage. */
   attachBlock(slot: Slot, zone: Zone, kind: number): void {
     const store = this.#takeStore(zone, kind, zone.costBytes);
-    this.#point(slot, store, this.records.storeAddress[store], zone.blockBytes, M_EXT);
+    point(slot, store, store.address, zone.blockBytes);
   }
 
   attachForeign(slot: Slot, storage: ForeignStorage, kind: number): void {
     const store = this.#takeStore(this.foreignZone, kind, storage.costBytes);
-    this.records.foreign[store] = storage;
-    this.#point(slot, store, 0, storage.bytes.length, M_EXT | FOREIGN);
+    store.foreign = storage;
+    point(slot, store, 0, storage.bytes.length);
+    slot.flags |= FOREIGN;
   }
 
   /** Frees one buffer, and gives the one that followed it. */
-  freeBuffer(slot: Slot): Slot {
-    const { records } = this;
-    const handle = records.handle[slot];
-    invariant(handle > 0, "a buffer is freed once");
-    const following = records.next[slot];
-    const store = records.store[slot];
-    const zone = this.zones[records.zone[slot]];
-    records.handle[slot] = -handle;
+  freeBuffer(slot: Slot): Slot | null {
+    const { next, store, zone } = slot;
+    invariant(slot.handle > 0, "a buffer is freed once");
+    slot.handle = -slot.handle;
     zone.inUse--;
     this.usedBytes -= zone.costBytes;
-    if ((records.flags[slot] & (DETAILED | EXPOSED | QUEUED)) === 0) this.#recycle(slot, zone);
-    else this.#retire(slot, zone);
-    if (store !== 0) {
-      records.store[slot] = 0;
+    if ((slot.flags & (DETAILED | EXPOSED | QUEUED)) === 0) recycle(slot);
+    else this.#retire(slot);
+    if (store !== null) {
+      slot.store = null;
       this.dropReference(store);
     }
-    return following;
+    return next;
   }
 
-  freeChain(head: Slot): void {
+  freeChain(head: Slot | null): void {
     let slot = head;
-    while (slot !== 0) slot = this.freeBuffer(slot);
+    while (slot !== null) slot = this.freeBuffer(slot);
   }
 
   dropReference(store: Store): void {
-    const { records } = this;
-    invariant(records.refs[store] > 0, "storage in use has a reference");
-    if (--records.refs[store] > 0) return;
-    const zone = this.zones[records.storeZone[store]];
-    records.nextFreeStore[store] = zone.freeTop;
-    zone.freeTop = store;
+    invariant(store.refs > 0, "storage in use has a reference");
+    if (--store.refs > 0) return;
+    const { zone } = store;
+    store.nextFree = zone.freeStore;
+    zone.freeStore = store;
     zone.inUse--;
     this.usedBytes -= zone.costBytes;
-    if (zone === this.foreignZone) this.#releaseForeign(store);
+    if (store.foreign !== null) this.#releaseForeign(store, store.foreign);
   }
 
   /** One allocation. The tag's data is zeroed. */
@@ -168,16 +185,15 @@ export class Allocator {
 
   /** Blanks a header's details, and frees its tags. */
   dropDetails(slot: Slot): void {
-    const tags = this.records.detailsOf(slot)?.tags;
+    const tags = slot.details?.tags;
     while (tags !== undefined && tags.length > 0) this.freeTag(tags.pop()!);
-    this.records.flags[slot] &= ~DETAILED;
+    slot.flags &= ~DETAILED;
   }
 
   /** Frees everything, and forgets that it was ever used. */
   reset(): void {
-    for (let slot = 1; slot <= this.slotsCarved; slot++) {
-      if (this.records.handle[slot] > 0) this.freeBuffer(slot);
-    }
+    for (const slot of this.slotsInUse()) if (slot.handle > 0) this.freeBuffer(slot);
+    this.stores.length = 0;
     for (const zone of this.zones) zone.reset();
     if (this.tags.size > 0) this.tags.clear();
     this.arena.reset();
@@ -186,11 +202,8 @@ export class Allocator {
     this.#quarantine = [];
     this.label = null;
     this.starved = this.mayDangle = false;
-    this.usedBytes =
-      this.allocatedBuffers =
-      this.slotsCarved =
-      this.storesCarved =
-        0;
+    this.usedBytes = this.allocatedBuffers = 0;
+    this.#slotsCarved = 0;
   }
 
   #charge(zone: Zone, costBytes: number): void {
@@ -200,72 +213,68 @@ export class Allocator {
   }
 
   #takeStore(zone: Zone, kind: number, costBytes: number): Store {
-    const { records } = this;
-    const store = zone.freeTop !== 0 ? zone.freeTop : this.#carveStore(zone);
-    zone.freeTop = records.nextFreeStore[store];
+    const store = zone.freeStore ?? this.#carveStore(zone);
+    zone.freeStore = store.nextFree;
     this.#charge(zone, costBytes);
-    records.refs[store] = 1;
-    records.storeKind[store] = kind;
+    store.refs = 1;
+    store.kind = kind;
     return store;
   }
 
-  #point(slot: Slot, store: Store, address: number, sizeBytes: number, flags: number): void {
-    const { records } = this;
-    records.store[slot] = store;
-    records.base[slot] = address;
-    records.data[slot] = address;
-    records.end[slot] = address + sizeBytes;
-    records.flags[slot] |= flags;
-  }
-
-  #recycle(slot: Slot, zone: Zone): void {
-    this.records.next[slot] = zone.freeTop;
-    zone.freeTop = slot;
-  }
-
-  #retire(slot: Slot, zone: Zone): void {
+  #retire(slot: Slot): void {
     this.dropDetails(slot);
-    this.records.nextPacket[slot] = 0;
-    if ((this.records.flags[slot] & EXPOSED) === 0) return this.#recycle(slot, zone);
+    slot.nextPacket = 0;
+    if ((slot.flags & EXPOSED) === 0) return recycle(slot);
     this.mayDangle = true;
-    if (this.#quarantine.push(slot) <= QUARANTINE_BUFFERS) return;
-    const oldest = this.#quarantine.shift()!;
-    this.#recycle(oldest, this.zones[this.records.zone[oldest]]);
+    if (this.#quarantine.push(slot) > QUARANTINE_BUFFERS) recycle(this.#quarantine.shift()!);
   }
 
-  #releaseForeign(store: Store): void {
-    const { costBytes, release } = this.records.foreign[store]!;
-    this.records.foreign[store] = null;
+  #releaseForeign(store: Store, { costBytes, release }: ForeignStorage): void {
+    store.foreign = null;
     this.usedBytes -= costBytes;
     release?.();
   }
 
   #carveSlot(zone: Zone): Slot {
-    const { records } = this;
-    const slot = this.#nextRow(this.slotsCarved);
-    records.home[slot] = this.arena.carve(zone.blockBytes);
-    records.handle[slot] ||= -slot;
-    records.zone[slot] = zone.index;
-    records.next[slot] = 0;
-    records.details[slot] ??= null;
-    zone.carved++;
-    return this.slotsCarved = slot;
+    const number = this.#slotsCarved;
+    const home = this.#carve(zone, number < this.slotMask);
+    const lastHandle = (this.#firstGeneration & ~this.slotMask) | (number + 1);
+    if (number === this.slots.length) this.slots.push(new Slot(-lastHandle, zone, home));
+    const slot = this.slots[this.#slotsCarved++];
+    slot.zone = zone;
+    slot.home = home;
+    slot.next = null;
+    return slot;
   }
 
   #carveStore(zone: Zone): Store {
-    const { records } = this;
-    const store = this.#nextRow(this.storesCarved);
-    records.storeAddress[store] = this.arena.carve(zone.blockBytes);
-    records.storeZone[store] = zone.index;
-    records.nextFreeStore[store] = 0;
-    records.foreign[store] = null;
-    zone.carved++;
-    return this.storesCarved = store;
+    const store = new Store(this.stores.length + 1, zone, this.#carve(zone, true));
+    this.stores.push(store);
+    return store;
   }
 
-  #nextRow(row: number): number {
-    if (row + 1 < this.records.capacity) return row + 1;
-    const remedy = "use larger cells or fragments, or a smaller pool";
-    throw new InputError(`Cannot hold more than ${formatCount(row)} buffers at once: ${remedy}`);
+  #carve(zone: Zone, hasNumber: boolean): number {
+    if (!hasNumber || this.#slotsCarved + this.stores.length >= RECORDS_MAX) {
+      const buffers = `more than ${formatCount(this.#slotsCarved)} buffers at once`;
+      throw new InputError(
+        `Cannot hold ${buffers}: use larger cells or fragments, or a smaller pool`,
+      );
+    }
+    const address = this.arena.carve(zone.blockBytes);
+    zone.carved++;
+    return address;
   }
+}
+
+function point(slot: Slot, store: Store, base: number, sizeBytes: number): void {
+  slot.store = store;
+  slot.base = base;
+  slot.data = base;
+  slot.end = base + sizeBytes;
+  slot.flags |= M_EXT;
+}
+
+function recycle(slot: Slot): void {
+  slot.next = slot.zone.freeSlot;
+  slot.zone.freeSlot = slot;
 }

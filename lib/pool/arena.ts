@@ -6,7 +6,8 @@ export const ARENA_BYTES_MAX = 2 ** 31 - 2 ** 16;
 
 /** Up to here a loop is quicker than a call into the runtime. */
 const WORD_LOOP_BYTES_MAX = 64;
-const BYTE_LOOP_BYTES_MAX = 16;
+/** A few bytes pass through here, which is quicker than making a view of them. */
+const STAGE = new Uint8Array(16);
 
 /** One block of memory that never moves. The system backs a page only once it is touched. */
 export class Arena {
@@ -58,35 +59,25 @@ export class Arena {
     words.setInt32(to + lastWord, words.getInt32(from + lastWord, true), true);
   }
 
-  /** Copies between any arrays. Where both lie in the arena, it makes no view. */
+  /** Copies between any arrays, of which views may overlap. Within the arena it makes no view. */
   copy(target: Uint8Array, to: number, source: Uint8Array, from: number, count: number): void {
     if (this.isFront(source) && this.isFront(target)) {
       this.move(to, from, count);
-    } else if (count <= BYTE_LOOP_BYTES_MAX) {
-      for (let at = 0; at < count; at++) target[to + at] = source[from + at];
     } else if (count === source.length) {
       target.set(source, to);
+    } else if (count <= STAGE.length) {
+      for (let at = 0; at < count; at++) STAGE[at] = source[from + at];
+      for (let at = 0; at < count; at++) target[to + at] = STAGE[at];
+    } else if (source.buffer === this.buffer && target.buffer === this.buffer) {
+      const start = source.byteOffset + from;
+      this.bytes.copyWithin(target.byteOffset + to, start, start + count);
     } else {
-      this.copyPart(target, to, source, from, count);
+      target.set(source.subarray(from, from + count), to);
     }
   }
 
   private isFront(bytes: Uint8Array): boolean {
     return bytes === this.bytes || bytes === this.scratch;
-  }
-
-  private copyPart(
-    target: Uint8Array,
-    to: number,
-    source: Uint8Array,
-    from: number,
-    count: number,
-  ): void {
-    if (source.buffer === this.buffer && target.buffer === this.buffer) {
-      this.move(target.byteOffset + to, source.byteOffset + from, count);
-    } else {
-      target.set(source.subarray(from, from + count), to);
-    }
   }
 }
 

@@ -1,7 +1,6 @@
-export type { Origin } from "./allocator.ts";
 export type { Faults } from "./faults.ts";
 export type { PacketTag } from "./header.ts";
 export { Pool, type PoolOptions } from "./pool.ts";
-export type { Mbuf } from "./records.ts";
+export type { Mbuf, Origin } from "./records.ts";
 export type { Leak, PoolStatistics, ZoneStatistics } from "./statistics.ts";
 export type { PoolClock } from "./zone.ts";

@@ -1,9 +1,10 @@
 import { InputError } from "../base/errors.ts";
 import { formatCount } from "../base/format.ts";
 import { Random } from "../base/random.ts";
-import { Allocator, type Origin, QUARANTINE_BUFFERS } from "./allocator.ts";
+import { Allocator, QUARANTINE_BUFFERS, RECORDS_MAX } from "./allocator.ts";
 import { Arena } from "./arena.ts";
 import type { Faults } from "./faults.ts";
+import type { Origin } from "./records.ts";
 import { type Leak, leaksOf, type PoolStatistics, statisticsOf } from "./statistics.ts";
 import type { PoolClock } from "./zone.ts";
 
@@ -11,7 +12,7 @@ export const BUDGET_BYTES_DEFAULT = 64 * 2 ** 20;
 export const BUDGET_BYTES_MAX = 16 * 2 ** 30;
 export const CELL_BYTES_MAX = 2 ** 20;
 export const SCRATCH_BYTES_MAX = 2 ** 30;
-export const BUFFERS_MAX = 2 ** 24 - 2;
+
 export const PIECES_DEFAULT = 2 ** 19;
 
 /** Two sizes of mbuf and four of cluster. A block never leaves its zone, and any may fill the budget. */
@@ -66,16 +67,15 @@ export class Pool {
     requireRange("budgetBytes", budgetBytes, 0, BUDGET_BYTES_MAX);
     requireRange("cellBytes", cellBytes ?? 1, 1, CELL_BYTES_MAX);
     requireRange("scratchBytes", scratchBytes, 0, SCRATCH_BYTES_MAX);
-    requireRange("piecesMax", piecesMax, 0, BUFFERS_MAX);
+    requireRange("piecesMax", piecesMax, 0, RECORDS_MAX);
 
     const cells = cellBytes === undefined ? 0 : Math.floor(budgetBytes / cellBytes);
     const blockBytes = KERNEL_ZONES * budgetBytes + cells * ((cellBytes ?? 0) + 7) +
       piecesMax * PIECE_ROOM_BYTES + (QUARANTINE_BUFFERS + 1) * MBUF_BYTES_MAX;
-    // Unmapped storage can outlive its buffer, so storage needs more rows than buffers do.
-    const rows = 3 * Math.ceil(budgetBytes / MBUF_BYTES_MIN) + cells + piecesMax +
+    const buffersMax = 2 * Math.ceil(budgetBytes / MBUF_BYTES_MIN) + cells + piecesMax +
       QUARANTINE_BUFFERS + 1;
     const arena = new Arena(scratchBytes, blockBytes);
-    this.allocator = new Allocator(arena, Math.min(rows, BUFFERS_MAX) + 1, budgetBytes, ledger);
+    this.allocator = new Allocator(arena, buffersMax, budgetBytes, ledger);
     this.budgetBytes = budgetBytes;
     this.cellBytes = cellBytes;
     this.arena = arena.bytes;

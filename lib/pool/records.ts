@@ -1,14 +1,14 @@
-// The pool's books: a column for each field of a buffer, and of a piece of external storage.
+// The pool's books: a record for each buffer, and for each piece of external storage. A record is
+// made once and then serves for good, so no call leaves garbage.
 import { BLANK_FIELDS, HeaderDetails } from "./header.ts";
+import type { Zone } from "./zone.ts";
 
 declare const MBUF: unique symbol;
 /** A buffer's handle: its record and a generation, so that it goes stale when the buffer is freed. */
 export type Mbuf = number & { readonly [MBUF]: true };
 
-/** A buffer's row in the records, from 1. 0 is no buffer. */
-export type Slot = number;
-/** External storage's row in the records, from 1. 0 is none: the buffer's storage is inline. */
-export type Store = number;
+/** Who allocated a buffer: a call's name, or whatever the pool's `label` was. */
+export type Origin = string | object;
 
 // Both kernels give the first two these values. The read-only mark is FreeBSD's flag.
 export const M_EXT = 0x1;
@@ -40,150 +40,131 @@ export interface ForeignStorage {
   maps?: Store;
 }
 
-const COLUMNS = 19;
-
-export class Records {
-  declare readonly capacity: number;
-  /** The bits of a handle that are its slot. */
-  declare readonly slotMask: number;
-
-  /** The buffer's handle while it is in use, and the negative of its last one while it is free. */
-  declare readonly handle: Int32Array;
-  /** The next buffer of the chain; for a free buffer, of its zone's stack. */
-  declare readonly next: Int32Array;
-  /** The next packet of a queue, as a handle. */
-  declare readonly nextPacket: Int32Array;
-  /** Places in `bytesOf(slot)`: where the storage begins, the data begins, and the storage ends. */
-  declare readonly base: Int32Array;
-  declare readonly data: Int32Array;
-  declare readonly end: Int32Array;
-  declare readonly len: Int32Array;
-  declare readonly flags: Int32Array;
-  declare readonly type: Int32Array;
-  declare readonly pktlen: Int32Array;
-  declare readonly store: Int32Array;
-  /** The address of the buffer's own block. */
-  declare readonly home: Int32Array;
-  declare readonly zone: Int32Array;
-  /** Counts the pool's buffers from 1, in the order of their allocation. */
-  declare readonly serial: Int32Array;
-  readonly details: (HeaderDetails | null)[] = [null];
-
-  declare readonly refs: Int32Array;
-  declare readonly storeAddress: Int32Array;
-  declare readonly storeZone: Int32Array;
+/** The record of external storage. */
+export class Store {
+  /** Counts the records from 1. */
+  declare readonly id: number;
+  declare readonly zone: Zone;
+  declare readonly address: number;
+  refs = 0;
   /** The `EXT_` kind. */
-  declare readonly storeKind: Int32Array;
-  declare readonly nextFreeStore: Int32Array;
-  readonly foreign: (ForeignStorage | null)[] = [null];
+  kind = 0;
+  foreign: ForeignStorage | null = null;
+  nextFree: Store | null = null;
 
-  declare readonly arena: Uint8Array;
+  constructor(id: number, zone: Zone, address: number) {
+    this.id = id;
+    this.zone = zone;
+    this.address = address;
+  }
+}
 
-  constructor(capacity: number, arena: Uint8Array) {
-    this.capacity = capacity;
-    this.slotMask = (1 << (32 - Math.clz32(capacity))) - 1;
-    this.arena = arena;
-    // The odd gap keeps one record's fields from all falling into one set of the cache.
-    const columnBytes = ((capacity | 1023) + 1 + 48) * 4;
-    const memory = new ArrayBuffer(columnBytes * COLUMNS);
-    let made = 0;
-    const column = () => new Int32Array(memory, columnBytes * made++, capacity);
-    this.handle = column();
-    this.next = column();
-    this.nextPacket = column();
-    this.base = column();
-    this.data = column();
-    this.end = column();
-    this.len = column();
-    this.flags = column();
-    this.type = column();
-    this.pktlen = column();
-    this.store = column();
-    this.home = column();
-    this.zone = column();
-    this.serial = column();
-    this.refs = column();
-    this.storeAddress = column();
-    this.storeZone = column();
-    this.storeKind = column();
-    this.nextFreeStore = column();
-    // No handle matches the slot that stands for no buffer.
-    this.handle[0] = -1;
+/** The record of a buffer. */
+export class Slot {
+  /** The buffer's handle while it is in use, and the negative of its last one while it is free. */
+  declare handle: number;
+  declare zone: Zone;
+  /** The address of the buffer's own block. */
+  declare home: number;
+  /** The next buffer of the chain; for a free buffer, of its zone's stack. */
+  next: Slot | null = null;
+  /** Places in the storage's bytes: where it begins, where the data begins, and where it ends. */
+  base = 0;
+  data = 0;
+  end = 0;
+  len = 0;
+  flags = 0;
+  type = 0;
+  pktlen = 0;
+  /** Null while the storage is inline. */
+  store: Store | null = null;
+  /** Counts the pool's buffers from 1, in the order of their allocation. */
+  serial = 0;
+  origin: Origin | null = null;
+  /** The next packet of a queue, as a handle; or 0. */
+  nextPacket = 0;
+  private spareDetails: HeaderDetails | null = null;
+
+  constructor(handle: number, zone: Zone, home: number) {
+    this.handle = handle;
+    this.zone = zone;
+    this.home = home;
   }
 
-  hasHeader(slot: Slot): boolean {
-    return (this.flags[slot] & M_PKTHDR) !== 0;
+  get hasHeader(): boolean {
+    return (this.flags & M_PKTHDR) !== 0;
   }
 
-  isExternal(slot: Slot): boolean {
-    return this.store[slot] !== 0;
+  get isExternal(): boolean {
+    return this.store !== null;
   }
 
-  isUnmapped(slot: Slot): boolean {
-    return (this.flags[slot] & UNMAPPED) !== 0;
+  get isUnmapped(): boolean {
+    return (this.flags & UNMAPPED) !== 0;
   }
 
-  isShared(slot: Slot): boolean {
-    return this.refs[this.store[slot]] > 1;
+  get isShared(): boolean {
+    return this.store !== null && this.store.refs > 1;
   }
 
-  isWritable(slot: Slot): boolean {
-    return (this.flags[slot] & (M_RDONLY | UNMAPPED)) === 0 && !this.isShared(slot);
+  get isWritable(): boolean {
+    return (this.flags & (M_RDONLY | UNMAPPED)) === 0 && !this.isShared;
   }
 
   /** Whether the storage was attached read-only, which holds even if the buffer lost its mark. */
-  isSealed(slot: Slot): boolean {
-    return (this.flags[slot] & FOREIGN) !== 0 && this.foreign[this.store[slot]]!.readOnly;
+  get isSealed(): boolean {
+    return this.store?.foreign?.readOnly === true;
   }
 
-  size(slot: Slot): number {
-    return this.end[slot] - this.base[slot];
+  /** `inline`, or the zone of the external storage. */
+  get storeName(): string {
+    return this.store === null ? "inline" : this.store.zone.name;
   }
 
-  offset(slot: Slot): number {
-    return this.data[slot] - this.base[slot];
+  get size(): number {
+    return this.end - this.base;
+  }
+
+  get offset(): number {
+    return this.data - this.base;
   }
 
   /** The bytes between the data and the end of the storage, writable or not. */
-  tailroom(slot: Slot): number {
-    return this.end[slot] - this.data[slot] - this.len[slot];
+  get tailroom(): number {
+    return this.end - this.data - this.len;
   }
 
-  leadingSpace(slot: Slot): number {
-    return this.isWritable(slot) ? this.offset(slot) : 0;
+  get leadingSpace(): number {
+    return this.isWritable ? this.offset : 0;
   }
 
-  trailingSpace(slot: Slot): number {
-    return this.isWritable(slot) ? this.tailroom(slot) : 0;
-  }
-
-  bytesOf(slot: Slot): Uint8Array {
-    return (this.flags[slot] & FOREIGN) === 0 ? this.arena : this.foreign[this.store[slot]]!.bytes;
-  }
-
-  /** The sum of a chain's lengths. */
-  total(head: Slot): number {
-    let total = 0;
-    for (let slot = head; slot !== 0; slot = this.next[slot]) total += this.len[slot];
-    return total;
-  }
-
-  last(head: Slot): Slot {
-    let slot = head;
-    while (this.next[slot] !== 0) slot = this.next[slot];
-    return slot;
+  get trailingSpace(): number {
+    return this.isWritable ? this.tailroom : 0;
   }
 
   /** The header's details, or null while all are blank. */
-  detailsOf(slot: Slot): HeaderDetails | null {
-    return (this.flags[slot] & DETAILED) === 0 ? null : this.details[slot];
+  get details(): HeaderDetails | null {
+    return (this.flags & DETAILED) === 0 ? null : this.spareDetails;
   }
 
   /** The header's details, to be written. */
-  openDetails(slot: Slot): HeaderDetails {
-    const details = this.details[slot] ??= new HeaderDetails();
-    if ((this.flags[slot] & DETAILED) === 0) details.copyFields(BLANK_FIELDS);
-    this.flags[slot] |= DETAILED;
+  openDetails(): HeaderDetails {
+    const details = this.spareDetails ??= new HeaderDetails();
+    if ((this.flags & DETAILED) === 0) details.copyFields(BLANK_FIELDS);
+    this.flags |= DETAILED;
     return details;
   }
+}
+
+/** The sum of a chain's lengths. */
+export function totalOf(head: Slot | null): number {
+  let total = 0;
+  for (let slot = head; slot !== null; slot = slot.next) total += slot.len;
+  return total;
+}
+
+export function lastOf(head: Slot): Slot {
+  let slot = head;
+  while (slot.next !== null) slot = slot.next;
+  return slot;
 }

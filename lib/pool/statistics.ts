@@ -1,5 +1,5 @@
-import type { Allocator, Origin } from "./allocator.ts";
-import type { Mbuf, Slot } from "./records.ts";
+import type { Allocator } from "./allocator.ts";
+import type { Mbuf, Origin } from "./records.ts";
 import type { ZoneName } from "./zone.ts";
 
 export interface ZoneStatistics {
@@ -56,23 +56,7 @@ export function statisticsOf(allocator: Allocator): PoolStatistics {
 }
 
 export function leaksOf(allocator: Allocator): Leak[] {
-  const { handle, serial, len } = allocator.records;
-  const leaks: Leak[] = [];
-  for (let slot = 1; slot <= allocator.slotsCarved; slot++) {
-    if (handle[slot] < 0) continue;
-    leaks.push({
-      m: handle[slot] as Mbuf,
-      id: serial[slot],
-      store: storeName(allocator, slot),
-      length: len[slot],
-      origin: allocator.origins?.[slot] ?? null,
-    });
-  }
-  return leaks.sort((a, b) => a.id - b.id);
-}
-
-/** `inline`, or the zone of the buffer's external storage. */
-export function storeName(allocator: Allocator, slot: Slot): string {
-  const { store, storeZone } = allocator.records;
-  return store[slot] === 0 ? "inline" : allocator.zones[storeZone[store[slot]]].name;
+  return allocator.slotsInUse().map(({ handle, serial, storeName, len, origin }) => (
+    { m: handle as Mbuf, id: serial, store: storeName, length: len, origin }
+  )).sort((a, b) => a.id - b.id);
 }

@@ -1,3 +1,5 @@
+import type { Slot, Store } from "./records.ts";
+
 /** `cell`, `piece` and `descriptor` are pktbuf's own: they hold packets as no kernel does. */
 export type ZoneName =
   | "mbuf"
@@ -32,29 +34,30 @@ export class Peak {
 
 /** Items of one kind and size. A freed item stays in its zone, with its block of the arena. */
 export class Zone {
-  declare readonly index: number;
   declare readonly name: ZoneName;
   /** The bytes that an item can hold. */
   declare readonly blockBytes: number;
   /** What an item takes from the budget. */
   declare readonly costBytes: number;
   readonly peak: Peak = new Peak();
-  /** The top of the stack of free items, or 0. */
-  freeTop = 0;
+  /** The top of the stack of free items, which are buffers or storage. */
+  freeSlot: Slot | null = null;
+  freeStore: Store | null = null;
   /** How many items have a record, in use or not. */
   carved = 0;
   inUse = 0;
   denied = 0;
 
-  constructor(index: number, name: ZoneName, blockBytes: number, costBytes: number) {
-    this.index = index;
+  constructor(name: ZoneName, blockBytes: number, costBytes: number) {
     this.name = name;
-    this.blockBytes = blockBytes;
-    this.costBytes = costBytes;
+    // A whole number held as a float would slow down every record that it reaches.
+    this.blockBytes = blockBytes | 0;
+    this.costBytes = costBytes | 0;
   }
 
   reset(): void {
-    this.freeTop = 0;
+    this.freeSlot = null;
+    this.freeStore = null;
     this.carved = 0;
     this.inUse = 0;
     this.denied = 0;

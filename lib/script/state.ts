@@ -1,9 +1,10 @@
 // The state after a statement, as the vectors and `run --json` have it.
-import { crc32 } from "node:zlib";
+
 import type { Bsd } from "../chain/bsd.ts";
 import type { BufferInfo } from "../chain/inspect.ts";
 import type { Mbuf } from "../pool/records.ts";
 import type { Result } from "./call.ts";
+import { crc32 } from "./crc32.ts";
 
 export type BufferState = Pick<
   BufferInfo,

@@ -3,7 +3,7 @@ import { M_PKTHDR, type Mbuf, type Slot } from "../../pool/records.ts";
 import { addCluster, addExternal, align, type ExternalOptions } from "../allocate.ts";
 import { type How, M_NOWAIT, MT_DATA } from "../constants.ts";
 import { put } from "../grow.ts";
-import { begin, chainOf, enter, leave, succeeded } from "../handles.ts";
+import { begin, chainOf, enter, leave, succeeded, touch } from "../handles.ts";
 import { handHeader } from "../header.ts";
 import { link } from "../join.ts";
 import { freePackets } from "../queue.ts";
@@ -36,7 +36,7 @@ export class Buffers extends Packets {
     const k = this.kernel;
     this.beginAllocation("m_getclr", 0, how, type);
     const slot = k.newInline(false, type);
-    if (slot !== 0) k.view(slot, 0, k.records.size(slot)).fill(0);
+    if (slot !== null) k.view(slot, 0, slot.size).fill(0);
     return leave(k, slot);
   }
 
@@ -91,9 +91,11 @@ export class Buffers extends Packets {
   /** Frees one buffer, and gives the next. */
   m_free(m: Mbuf): Mbuf | null {
     const k = this.kernel;
-    const slot = enter(k, "m_free", m);
-    if (this.profile.allowsInnerHeaders) requireNoInnerHeader(k, k.records.next[slot]);
-    return leave(k, k.allocator.freeBuffer(slot));
+    const slot = touch(k, "m_free", m);
+    if (this.profile.allowsInnerHeaders) requireNoInnerHeader(k, slot.next);
+    const following = k.allocator.freeBuffer(slot);
+    // As in C, a link to a buffer that was freed before comes back stale.
+    return following === null ? null : Math.abs(following.handle) as Mbuf;
   }
 
   MFREE(m: Mbuf): Mbuf | null {
@@ -119,19 +121,19 @@ export class Buffers extends Packets {
     return (flags & M_PKTHDR) !== 0;
   }
 
-  protected leaveFlagged(slot: Slot, flags: number): Mbuf | null {
-    if (slot !== 0) this.kernel.records.flags[slot] |= flags & this.profile.headerFlags;
+  protected leaveFlagged(slot: Slot | null, flags: number): Mbuf | null {
+    if (slot !== null) slot.flags |= flags & this.profile.headerFlags;
     return leave(this.kernel, slot);
   }
 
-  protected leaveReceived(head: Slot, rcvif: number): Mbuf | null {
-    if (head !== 0 && rcvif !== 0) this.kernel.records.openDetails(head).rcvif = rcvif;
+  protected leaveReceived(head: Slot | null, rcvif: number): Mbuf | null {
+    if (head !== null && rcvif !== 0) head.openDetails().rcvif = rcvif;
     return leave(this.kernel, head);
   }
 
   protected alignIn(call: string, m: Mbuf, length: number, assumedSize?: number): void {
     const slot = enter(this.kernel, call, m);
-    align(this.kernel, slot, length, assumedSize ?? this.kernel.records.size(slot));
+    align(this.kernel, slot, length, assumedSize ?? slot.size);
   }
 
   protected passHeader(call: string, to: Mbuf, from: Mbuf, move: boolean, how: How): boolean {

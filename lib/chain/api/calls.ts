@@ -1,5 +1,5 @@
 // The fifth layer of a profile's calls: the work on whole chains that both kernels have.
-import type { Mbuf, Slot } from "../../pool/records.ts";
+import { type Mbuf, type Slot, totalOf } from "../../pool/records.ts";
 import { type How, M_NOWAIT } from "../constants.ts";
 import { copyPacket, copyRange } from "../copy.ts";
 import { append, prepend, prependBuffer } from "../grow.ts";
@@ -62,7 +62,7 @@ export class Calls extends Buffers {
     return bytes;
   }
 
-  /** Shows `visit` each buffer's part of a range. Gives its first answer other than 0, or 0. */
+  /** Shows `visit` each buffer's part of a range. Gives its first answer other than 0, or null. */
   m_apply(m: Mbuf, off: number, length: number, visit: PieceVisitor): number {
     const head = enter(this.kernel, "m_apply", m);
     requireRange(this.kernel, head, off, length);
@@ -78,10 +78,9 @@ export class Calls extends Buffers {
 
   /** The chain's length. NetBSD takes it from the header, if there is one. */
   m_length(m: Mbuf): number {
-    const { records } = this.kernel;
     const head = enter(this.kernel, "m_length", m);
-    const believes = this.profile.lengthIsPktlen && records.hasHeader(head);
-    return believes ? records.pktlen[head] : records.total(head);
+    const believes = this.profile.lengthIsPktlen && head.hasHeader;
+    return believes ? head.pktlen : totalOf(head);
   }
 
   /** A copy of a range, which shares external storage. `length` may be `M_COPYALL`. */
@@ -145,8 +144,8 @@ export class Calls extends Buffers {
     return data;
   }
 
-  #leaveFilled(head: Slot, data: Uint8Array | number): Mbuf | null {
-    if (head !== 0 && typeof data !== "number") this.kernel.write(head, 0, data, 0, data.length);
+  #leaveFilled(head: Slot | null, data: Uint8Array | number): Mbuf | null {
+    if (head !== null && typeof data !== "number") this.kernel.write(head, 0, data, 0, data.length);
     return leave(this.kernel, head);
   }
 }

@@ -1,6 +1,6 @@
 // The first layer of a profile's calls: one buffer's fields, and views of a whole chain.
 import type { Pool } from "../../pool/pool.ts";
-import { M_PKTHDR, M_RDONLY, type Mbuf } from "../../pool/records.ts";
+import { M_PKTHDR, M_RDONLY, type Mbuf, type Slot, totalOf } from "../../pool/records.ts";
 import { checkChain, type CheckOptions, checkPool } from "../check.ts";
 import { Cursor } from "../cursor.ts";
 import { enter, expose, requireLinkLive, slotOf, touch } from "../handles.ts";
@@ -34,72 +34,70 @@ export class Fields {
   }
 
   M_WRITABLE(m: Mbuf): boolean {
-    return this.kernel.records.isWritable(touch(this.kernel, "M_WRITABLE", m));
+    return touch(this.kernel, "M_WRITABLE", m).isWritable;
   }
 
   /** The room before the data; 0 if the buffer is not writable. */
   M_LEADINGSPACE(m: Mbuf): number {
-    return this.kernel.records.leadingSpace(touch(this.kernel, "M_LEADINGSPACE", m));
+    return touch(this.kernel, "M_LEADINGSPACE", m).leadingSpace;
   }
 
   /** The room behind the data; 0 if the buffer is not writable. */
   M_TRAILINGSPACE(m: Mbuf): number {
-    return this.kernel.records.trailingSpace(touch(this.kernel, "M_TRAILINGSPACE", m));
+    return touch(this.kernel, "M_TRAILINGSPACE", m).trailingSpace;
   }
 
   m_next(m: Mbuf): Mbuf | null {
     const k = this.kernel;
-    const following = k.records.next[touch(k, "m_next", m)];
-    if (following === 0) return null;
+    const following = touch(k, "m_next", m).next;
+    if (following === null) return null;
     requireLinkLive(k, following);
-    return expose(k, following);
+    return expose(following);
   }
 
   /** Sets the link and nothing else: the packet length, and what followed before, are the caller's. */
   set_m_next(m: Mbuf, following: Mbuf | null): void {
     const k = this.kernel;
     const slot = touch(k, "set_m_next", m);
-    const first = following === null ? 0 : enter(k, "set_m_next", following);
-    for (let other = first; other !== 0; other = k.records.next[other]) {
+    const first = following === null ? null : enter(k, "set_m_next", following);
+    for (let other: Slot | null = first; other !== null; other = other.next) {
       if (other === slot) throw k.hazard("chain given twice", "the link must not close a cycle");
     }
-    if (first !== 0) expose(k, first);
-    k.records.next[slot] = first;
+    if (first !== null) expose(first);
+    slot.next = first;
   }
 
   m_nextpkt(m: Mbuf): Mbuf | null {
-    return nextPacket(this.kernel, touch(this.kernel, "m_nextpkt", m));
+    return nextPacket(touch(this.kernel, "m_nextpkt", m));
   }
 
   set_m_nextpkt(m: Mbuf, following: Mbuf | null): void {
     const slot = touch(this.kernel, "set_m_nextpkt", m);
     if (following !== null) slotOf(this.kernel, following);
-    setNextPacket(this.kernel, slot, following);
+    setNextPacket(slot, following);
   }
 
   m_len(m: Mbuf): number {
-    return this.kernel.records.len[touch(this.kernel, "m_len", m)];
+    return touch(this.kernel, "m_len", m).len;
   }
 
   /** The data must stay inside the storage. The packet length is the caller's to mend. */
   set_m_len(m: Mbuf, length: number): void {
-    const { records } = this.kernel;
     const slot = touch(this.kernel, "set_m_len", m);
-    requireWithin(this.kernel, "m_len", length, 0, records.end[slot] - records.data[slot]);
-    records.len[slot] = length;
+    requireWithin(this.kernel, "m_len", length, 0, slot.end - slot.data);
+    slot.len = length;
   }
 
   /** Where the data begins in the storage. */
   m_data(m: Mbuf): number {
-    return this.kernel.records.offset(touch(this.kernel, "m_data", m));
+    return touch(this.kernel, "m_data", m).offset;
   }
 
   /** The data must stay inside the storage, so shorten it before moving it back. No byte moves. */
   set_m_data(m: Mbuf, offset: number): void {
-    const { records } = this.kernel;
     const slot = touch(this.kernel, "set_m_data", m);
-    requireWithin(this.kernel, "m_data", offset, 0, records.size(slot) - records.len[slot]);
-    records.data[slot] = records.base[slot] + offset;
+    requireWithin(this.kernel, "m_data", offset, 0, slot.size - slot.len);
+    slot.data = slot.base + offset;
   }
 
   m_flags(m: Mbuf): number {
@@ -117,8 +115,8 @@ export class Fields {
       const names = this.#namesOf(fixed).join(" and ") || `0x${fixed.toString(16)}`;
       throw k.hazard("bad argument", `${names} must not be changed by hand`);
     }
-    k.records.flags[slot] ^= changed;
-    if ((changed & M_RDONLY) !== 0 && k.records.isSealed(slot)) this.pool.hasDelicateBuffers = true;
+    slot.flags ^= changed;
+    if ((changed & M_RDONLY) !== 0 && slot.isSealed) this.pool.hasDelicateBuffers = true;
   }
 
   /** The names of the flags that are set, such as `M_BCAST`. */
@@ -127,7 +125,7 @@ export class Fields {
   }
 
   m_type(m: Mbuf): number {
-    return this.kernel.records.type[touch(this.kernel, "m_type", m)];
+    return touch(this.kernel, "m_type", m).type;
   }
 
   set_m_type(m: Mbuf, type: number): void {
@@ -138,33 +136,32 @@ export class Fields {
   MCHTYPE(m: Mbuf, type: number): void {
     const slot = touch(this.kernel, "MCHTYPE", m);
     requireWithin(this.kernel, "the type", type, 1, 255);
-    this.kernel.records.type[slot] = type;
+    slot.type = type;
   }
 
   /** The packet header's fields, to read and to set; or null without a header. */
   m_pkthdr(m: Mbuf): PacketHeader | null {
-    const hasHeader = this.kernel.records.hasHeader(touch(this.kernel, "m_pkthdr", m));
+    const hasHeader = touch(this.kernel, "m_pkthdr", m).hasHeader;
     return hasHeader ? viewHeader(this.kernel, m) : null;
   }
 
   /** The packet header's length, or null without a header. Unlike `m_pkthdr`, it makes no object. */
   pktlen(m: Mbuf): number | null {
-    const { records } = this.kernel;
     const slot = touch(this.kernel, "pktlen", m);
-    return records.hasHeader(slot) ? records.pktlen[slot] : null;
+    return slot.hasHeader ? slot.pktlen : null;
   }
 
   csum_flags(m: Mbuf): number {
-    return this.kernel.records.detailsOf(headerSlot(this.kernel, "csum_flags", m))?.csum_flags ?? 0;
+    return headerSlot(this.kernel, "csum_flags", m).details?.csum_flags ?? 0;
   }
 
   csum_data(m: Mbuf): number {
-    return this.kernel.records.detailsOf(headerSlot(this.kernel, "csum_data", m))?.csum_data ?? 0;
+    return headerSlot(this.kernel, "csum_data", m).details?.csum_data ?? 0;
   }
 
   /** Sets the header's `csum_flags` and `csum_data`. */
   setChecksum(m: Mbuf, flags: number, data: number): void {
-    const details = this.kernel.records.openDetails(headerSlot(this.kernel, "setChecksum", m));
+    const details = headerSlot(this.kernel, "setChecksum", m).openDetails();
     details.csum_flags = flags >>> 0;
     details.csum_data = data >>> 0;
   }
@@ -186,23 +183,23 @@ export class Fields {
 
   /** The place of `buffer` in the chain, from 0; or -1. */
   indexOf(m: Mbuf, buffer: Mbuf): number {
-    const { handle, next } = this.kernel.records;
     let index = 0;
-    for (let slot = enter(this.kernel, "indexOf", m); slot !== 0; slot = next[slot], index++) {
-      if (handle[slot] === buffer) return index;
+    const head = enter(this.kernel, "indexOf", m);
+    for (let slot: Slot | null = head; slot !== null; slot = slot.next, index++) {
+      if (slot.handle === buffer) return index;
     }
     return -1;
   }
 
   /** The sum of the chain's lengths, whatever its header says. */
   total(m: Mbuf): number {
-    return this.kernel.records.total(enter(this.kernel, "total", m));
+    return totalOf(enter(this.kernel, "total", m));
   }
 
   /** A copy of all the chain's data. */
   bytes(m: Mbuf): Uint8Array {
     const head = enter(this.kernel, "bytes", m);
-    const bytes = new Uint8Array(this.kernel.records.total(head));
+    const bytes = new Uint8Array(totalOf(head));
     readRange(this.kernel, head, 0, bytes, 0, bytes.length);
     return bytes;
   }
@@ -222,8 +219,8 @@ export class Fields {
     const k = this.kernel;
     const slot = touch(k, call, m);
     requireMapped(k, slot);
-    requireWithin(k, "the offset", off, 0, k.records.len[slot]);
-    return k.view(slot, off, k.records.len[slot] - off);
+    requireWithin(k, "the offset", off, 0, slot.len);
+    return k.view(slot, off, slot.len - off);
   }
 
   #namesOf(flags: number): string[] {

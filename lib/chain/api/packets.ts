@@ -1,6 +1,6 @@
 // The third layer of a profile's calls: pktbuf's own, for code that handles packets by the million.
 import type { Pool } from "../../pool/pool.ts";
-import type { Mbuf } from "../../pool/records.ts";
+import { type Mbuf, totalOf } from "../../pool/records.ts";
 import { INT_MAX, M_NOWAIT } from "../constants.ts";
 import { begin, enter, leave } from "../handles.ts";
 import { cut } from "../pack.ts";
@@ -74,7 +74,7 @@ export class Packets extends Tags {
   cut(m: Mbuf, pieceBytes: number, lengthBytes?: number): Mbuf {
     const k = this.kernel;
     const head = enter(k, "cut", m);
-    const length = lengthBytes ?? k.records.total(head);
+    const length = lengthBytes ?? totalOf(head);
     requireWithin(k, "a piece's size", pieceBytes, 1, Number.MAX_SAFE_INTEGER);
     requireRange(k, head, 0, length);
     return leave(k, cut(k, head, pieceBytes, length))!;

@@ -109,7 +109,7 @@ export class Tags extends Fields {
 
   /** The header's tags, the newest first. None without a header. */
   tags(m: Mbuf): PacketTag[] {
-    return [...this.kernel.records.detailsOf(touch(this.kernel, "tags", m))?.tags ?? []];
+    return [...touch(this.kernel, "tags", m).details?.tags ?? []];
   }
 
   #allocate(call: string, cookie: number, type: number, data: Uint8Array | number, how: How) {
@@ -130,7 +130,7 @@ export class Tags extends Fields {
   }
 
   #list(call: string, m: Mbuf): PacketTag[] {
-    return this.kernel.records.openDetails(headerSlot(this.kernel, call, m)).tags;
+    return headerSlot(this.kernel, call, m).openDetails().tags;
   }
 
   #search(call: string, m: Mbuf, cookie: number, type: number, after: PacketTag | null) {
