@@ -4,6 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import process from "node:process";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
@@ -107,7 +108,7 @@ test("Ctrl-C ends the wait on a pipe with the report so far", async () => {
   // This is more than a pipe holds, so the command is running once it has been taken.
   const big = writePackets("pcap", new Array(4000).fill({ bytes: new Uint8Array(1000) }));
   await new Promise((resolve) => child.stdin.write(big, resolve));
-  child.kill("SIGINT");
+  process.kill(child.pid!, "SIGINT");
   const { status, packets, interrupted, truncatedFile } = await result;
   child.stdin.destroy();
   assert.deepEqual([status, packets > 0, interrupted, truncatedFile], [130, true, true, false]);

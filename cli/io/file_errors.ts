@@ -1,3 +1,4 @@
+import { constants } from "node:os";
 import { InputError } from "../../lib/base/errors.ts";
 import { errorCode } from "./terminal.ts";
 
@@ -20,7 +21,7 @@ const CAUSES: Readonly<Record<string, string>> = {
 
 /** A system error as the user should read it. Any other error is given back as it is. */
 export function fileError(error: unknown, action: "read" | "write", name: string): unknown {
-  const code = errorCode(error);
+  const code = errorCode(error) ?? codeInMessage(error);
   if (code === undefined) return error;
   const missing = action === "read" ? "there is no such file" : "there is no such folder";
   const cause = code === "ENOENT" ? missing : CAUSES[code] ?? (error as Error).message;
@@ -34,4 +35,10 @@ export function onFile<T>(action: "read" | "write", name: string, work: () => T)
   } catch (error) {
     throw fileError(error, action, name);
   }
+}
+
+/** Deno gives the rarer system errors no `code`, only a number in their message. */
+function codeInMessage(error: unknown): string | undefined {
+  const number = Number(/\(os error (\d+)\)/.exec(String(error))?.[1]);
+  return Object.entries(constants.errno).find(([, value]) => value === number)?.[0];
 }

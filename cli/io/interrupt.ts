@@ -12,7 +12,7 @@ const BREATH_MS = 25;
 /** npm and the terminal both pass one Ctrl-C on, which must not count as two. */
 const ECHO_MS = 250;
 
-let isListening = false;
+const handlers = new Map<Signal, () => void>();
 let isCatching = false;
 let interruptedAtMs: number | null = null;
 let lastBreathMs = 0;
@@ -24,7 +24,7 @@ const cleanups: (() => void)[] = [];
 /** From now on Ctrl-C only sets `interrupted()`. A second one ends the process. */
 export function catchInterrupts(): void {
   isCatching = true;
-  listen();
+  listen("SIGINT");
 }
 
 export function interrupted(): boolean {
@@ -51,19 +51,27 @@ export function unlessInterrupted<T>(call: () => Promise<T>): Promise<T | null> 
 
 /** Runs `cleanup` when the process ends, by a signal too. */
 export function atExit(cleanup: () => void): void {
-  cleanups.push(cleanup);
-  listen();
+  // With a handler, a write past `ulimit -f` fails as others do, and does not kill the process.
+  if (cleanups.push(cleanup) === 1 && process.platform !== "win32") process.on("SIGXFSZ", () => {});
+  for (const signal of Object.keys(SIGNAL_EXITS) as Signal[]) listen(signal);
 }
 
-function listen(): void {
-  if (isListening) return;
-  isListening = true;
-  for (const signal of Object.keys(SIGNAL_EXITS) as Signal[]) {
-    process.on(signal, () => onSignal(signal));
+/** No handler could run while `call` blocks, so until it returns a signal ends the process. */
+export function withDefaultSignals<T>(call: () => T): T {
+  for (const [signal, handler] of handlers) process.off(signal, handler);
+  try {
+    return call();
+  } finally {
+    for (const [signal, handler] of handlers) process.on(signal, handler);
   }
-  // With a handler, a write past `ulimit -f` fails as others do, and does not kill the process.
-  if (process.platform !== "win32") process.on("SIGXFSZ", () => {});
-  process.on("exit", onExit);
+}
+
+function listen(signal: Signal): void {
+  if (handlers.has(signal)) return;
+  if (handlers.size === 0) process.on("exit", onExit);
+  const handler = (): void => onSignal(signal);
+  handlers.set(signal, handler);
+  process.on(signal, handler);
 }
 
 function onSignal(signal: Signal): void {

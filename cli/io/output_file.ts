@@ -18,7 +18,7 @@ import process from "node:process";
 import { InputError } from "../../lib/base/errors.ts";
 import { onFile } from "./file_errors.ts";
 import { inputName, STDIN } from "./input.ts";
-import { atExit } from "./interrupt.ts";
+import { atExit, withDefaultSignals } from "./interrupt.ts";
 import { STDERR, STDOUT, writeAll } from "./terminal.ts";
 
 export interface OutputFile {
@@ -76,7 +76,8 @@ function openDevice(path: string, stats: Stats): OutputFile {
   // Any number of outputs may go to /dev/null.
   const place = stats.isFIFO() ? `${stats.dev}:${stats.ino}` : `device ${unfinished.size}`;
   checkUnclaimed(place, path);
-  return track(place, path, { descriptor: openSync(path, "w") });
+  // Opening a FIFO waits for its reader.
+  return track(place, path, { descriptor: withDefaultSignals(() => openSync(path, "w")) });
 }
 
 function openDraft(path: string, older: Stats | undefined): OutputFile {

@@ -12,6 +12,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
+import process from "node:process";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { PKTBUF } from "../../testing/cli.ts";
@@ -104,7 +105,7 @@ test("a signal leaves nothing", async () => {
       const child = spawn(GEN[0], words, { cwd: folder, stdio: "ignore" });
       const ended = once(child, "exit");
       while (readdirSync(folder).length === 0 && child.exitCode === null) await sleep(5);
-      child.kill(signal);
+      process.kill(child.pid!, signal);
       assert.deepEqual([(await ended)[0], readdirSync(folder)], [code, []]);
     });
   }
