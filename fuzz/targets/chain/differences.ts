@@ -1,0 +1,66 @@
+// Words for the ways in which a library's state can differ from the model's.
+import { plural } from "../../../lib/base/format.ts";
+import type { BufferState } from "../../../lib/script/state.ts";
+import { formatStatement, type Statement } from "../../../lib/script/statement.ts";
+import type { Fault } from "../../engine/target.ts";
+import type { Buffer } from "./model/chain.ts";
+import { bufferState } from "./model/state.ts";
+
+export type Difference = Pick<Fault, "kind" | "message" | "detail">;
+
+export function differs(kind: string, what: string, found: unknown, wanted: unknown): Difference {
+  const [is, mustBe] = [found, wanted].map((value) => JSON.stringify(value) ?? "missing");
+  return { kind, message: `${what} is ${is}, but must be ${mustBe}` };
+}
+
+/** Faults of one kind at one call are one bug, so shrinking may move between its symptoms. */
+export function faultAt(difference: Difference, statement: Statement, index: number): Fault {
+  const step = { number: index + 1, text: formatStatement(statement) };
+  return { ...difference, step, identity: statement.call };
+}
+
+export function sameResult(found: unknown, wanted: unknown): boolean {
+  if (typeof wanted !== "object" || typeof found !== "object" || !found) return found === wanted;
+  if (Array.isArray(wanted)) {
+    return Array.isArray(found) && found.length === wanted.length &&
+      wanted.every((piece, at) => piece === found[at]);
+  }
+  const [place, wantedPlace] = [found, wanted] as { index: unknown; off: unknown }[];
+  return place.index === wantedPlace.index && place.off === wantedPlace.off;
+}
+
+/** For two lists of names that are known to differ. */
+export function namesDifference(found: string[], wanted: string[]): Difference {
+  const extra = found.find((name) => !wanted.includes(name));
+  const lost = wanted.find((name) => !found.includes(name));
+  const message = lost === undefined
+    ? `${extra} holds a chain, but must be unbound`
+    : `${lost} is unbound, but must hold a chain`;
+  return { kind: "mismatch", message };
+}
+
+export function layoutDifference(
+  name: string,
+  found: readonly BufferState[],
+  wanted: readonly Buffer[],
+): Difference | undefined {
+  if (found.length !== wanted.length) {
+    const message = `${name} has ${plural(found.length, "buffer")}, but must have ${wanted.length}`;
+    return { kind: "layout", message };
+  }
+  for (let index = 0; index < wanted.length; index++) {
+    if (sameBuffer(found[index], wanted[index])) continue;
+    const state = bufferState(wanted[index]);
+    const keys = Object.keys(state) as (keyof BufferState)[];
+    const key = keys.find((key) => found[index][key] !== state[key])!;
+    return differs("layout", `${name}.mbufs[${index}].${key}`, found[index][key], state[key]);
+  }
+  return undefined;
+}
+
+function sameBuffer(found: BufferState, wanted: Buffer): boolean {
+  return found.len === wanted.len && found.off === wanted.off && found.size === wanted.size &&
+    found.refs === wanted.refs && found.writable === wanted.isWritable &&
+    found.pkthdr === (wanted.header !== null) &&
+    found.store === (wanted.storage === null ? "inline" : wanted.storage.store);
+}

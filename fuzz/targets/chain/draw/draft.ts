@@ -1,0 +1,135 @@
+// A script in the making. The model runs along, so each statement is drawn for the state it meets.
+import type { Random } from "../../../../lib/base/random.ts";
+import { type Call, findCall } from "../../../../lib/script/calls.ts";
+import type { Argument, Statement } from "../../../../lib/script/statement.ts";
+import type { Chain } from "../model/chain.ts";
+import { type Model, Refusal } from "../model/model.ts";
+import { Numbers } from "./numbers.ts";
+import type { Dialect, Gate, Style } from "./style.ts";
+
+const TRIES = 3;
+const SEED_BOUND = 251;
+
+export class Draft {
+  readonly statements: Statement[] = [];
+  readonly model: Model;
+  readonly style: Style;
+  readonly random: Random;
+  /** The state has outgrown the scale, so the script ends here. */
+  isFull = false;
+  /** The name that was used last. Work on one chain goes deeper than work spread over all. */
+  recent = "a";
+  readonly #dialect: Dialect;
+  readonly #gate: Gate | undefined;
+  readonly #numbers: Numbers;
+
+  constructor(model: Model, dialect: Dialect, style: Style, random: Random) {
+    this.model = model;
+    this.style = style;
+    this.random = random;
+    this.#dialect = dialect;
+    this.#gate = dialect.gateFor?.(model);
+    this.#numbers = new Numbers(random, style, model.options.profile);
+  }
+
+  /** The table's row, if the dialect has the call. */
+  callNamed(name: string): Call | undefined {
+    const isAllowed = this.#dialect.calls?.has(name) ?? true;
+    return isAllowed ? findCall(name, this.model.options.profile) : undefined;
+  }
+
+  /** Adds a statement, if it is legal or an illegal one is due. Says whether it ran. */
+  offer(statement: Statement, failShare = 0): boolean {
+    if (this.isFull) return false;
+    if (this.model.objection(statement) || this.#gate?.admits(statement) === false) {
+      if (this.random.chance(this.style.illegalShare)) this.statements.push(statement);
+      return false;
+    }
+    if (failShare > 0 && this.random.chance(failShare)) this.#addFail(statement);
+    const ran = !(this.model.step(statement) instanceof Refusal);
+    if (ran) this.#gate?.passed(statement);
+    this.isFull = this.#isOversized();
+    if (!this.isFull && (ran || !this.#dialect.isForeign)) this.statements.push(statement);
+    const name = statement.target ?? statement.args[0];
+    if (typeof name === "string") this.recent = name;
+    return ran;
+  }
+
+  /** Tries a few statements of one call, on the chain `first` if that is given. */
+  attempt(call: Call, first?: string): boolean {
+    const { failShare } = this.style;
+    for (let tries = 0; tries < TRIES; tries++) {
+      const statement = this.compose(call, first);
+      if (this.offer(statement, call.failure === "never" ? failShare / 8 : failShare)) return true;
+    }
+    return false;
+  }
+
+  /** Goes by the row's parameters alone, so a new row needs nothing here. */
+  compose(call: Call, first: string = this.#boundName()): Statement {
+    const args: Argument[] = [];
+    const chain = call.parameters[0]?.kind === "chain" ? this.model.chains.get(first) : undefined;
+    let off = -1;
+    for (let at = 0; at < call.parameters.length; at++) {
+      const isName = call.parameters[at].kind === "chain";
+      const argument = !isName
+        ? this.value(call, at, chain, off)
+        : at
+        ? this.#otherName(first)
+        : first;
+      if (typeof argument === "number") off = argument;
+      args.push(argument);
+    }
+    const keepsName = call.binds === "head" && this.random.below(16) > 0;
+    const target = call.binds === "nothing" ? null : keepsName ? first : this.freeName();
+    return { target, call: call.name, args };
+  }
+
+  /** Any argument but a name. `off` is the number before it, or -1. */
+  value(call: Call, at: number, chain: Chain | undefined, off: number): Argument {
+    const { random } = this;
+    const parameter = call.parameters[at];
+    if (parameter.kind === "word") return random.chance(0.5);
+    if (parameter.kind === "sizeOrAll" && random.chance(0.4)) return "all";
+    const number = this.#numbers.draw(call, parameter, chain, off);
+    return parameter.kind === "data" ? { length: number, seed: random.below(SEED_BOUND) } : number;
+  }
+
+  /** One that holds a chain, if all do. */
+  freeName(): string {
+    const { names } = this.style;
+    for (const name of names) if (!this.model.chains.has(name)) return name;
+    return this.random.pick(names);
+  }
+
+  #boundName(): string {
+    const keeps = this.model.chains.has(this.recent) && this.random.chance(0.4);
+    return keeps ? this.recent : this.#otherName("");
+  }
+
+  /** A bound name other than `taken`, as long as there is one. */
+  #otherName(taken: string): string {
+    const { names } = this.style;
+    const first = this.random.below(names.length);
+    for (let step = 0; step < names.length; step++) {
+      const name = names[(first + step) % names.length];
+      if (name !== taken && this.model.chains.has(name)) return name;
+    }
+    return names[first];
+  }
+
+  #addFail({ args }: Statement): void {
+    const { random } = this;
+    const count = this.model.chains.get(args[0] as string)?.buffers.length ?? 2;
+    const nth = random.chance(0.7) ? random.between(1, 2) : random.between(2, count + 3);
+    this.offer({ target: null, call: "fail", args: [nth] });
+  }
+
+  #isOversized(): boolean {
+    const { bytesMax, buffersMax } = this.style.scale;
+    if (this.model.kernel.books.zones.mbuf.inUse > buffersMax) return true;
+    let bytes = 0;
+    for (const chain of this.model.chains.values()) bytes += chain.total;
+    return bytes > 4 * bytesMax;
+  }
+}

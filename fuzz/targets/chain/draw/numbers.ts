@@ -1,0 +1,164 @@
+// Numbers at and beside the places where a chain, or a kernel, changes its behaviour.
+import type { Random } from "../../../../lib/base/random.ts";
+import type { Call, Parameter } from "../../../../lib/script/calls.ts";
+import type { Chain } from "../model/chain.ts";
+import { CLUSTER_BYTES, JUMBO_STORES, type Kernel, SIZES } from "../model/kernel.ts";
+import type { Style } from "./style.ts";
+
+const NUDGES = [0, 0, 0, 0, 0, 0, 0, -1, -1, 1, 1, -2, 2, -8, 8];
+const CLUSTER_SIZES = [CLUSTER_BYTES, ...JUMBO_STORES.keys()];
+const LARGE_SIZES = [...CLUSTER_SIZES, 3 * CLUSTER_BYTES, 8192, 20480, 32768, 65536, 65536];
+/** Where a narrow integer wraps. */
+const WRAPS = [2 ** 8, 2 ** 15, 2 ** 16, 2 ** 16, 2 ** 16, 2 ** 24, 2 ** 31];
+const INT_MAX = 2 ** 31 - 1;
+const TAG_TYPES = [0, 1, 1, 2, 2, 3, 0x101, 0x801, 0xffff];
+const TRIES = 4;
+
+function thresholdsOf({ MLEN, MHLEN, MINCLSIZE }: Kernel["sizes"]): number[] {
+  const inline = [MHLEN, MHLEN, MLEN, MLEN, MINCLSIZE, MHLEN - 16, MHLEN + MLEN, 2 * MLEN];
+  return [...inline, 16, 60, 64, 256, CLUSTER_BYTES, CLUSTER_BYTES];
+}
+
+const THRESHOLDS = { freebsd: thresholdsOf(SIZES.freebsd), netbsd: thresholdsOf(SIZES.netbsd) };
+
+export class Numbers {
+  readonly #random: Random;
+  readonly #style: Style;
+  readonly #sizes: Kernel["sizes"];
+  readonly #thresholds: number[];
+
+  constructor(random: Random, style: Style, profile: keyof typeof SIZES) {
+    this.#random = random;
+    this.#style = style;
+    this.#sizes = SIZES[profile];
+    this.#thresholds = THRESHOLDS[profile];
+  }
+
+  /** A number, or DATA's length. `off` is the statement's OFF if that came before, or else -1. */
+  draw(call: Call, parameter: Parameter, chain: Chain | undefined, off: number): number {
+    const random = this.#random;
+    const { name, kind } = parameter;
+    if (kind !== "data" && random.below(32) === 0 && this.#mayBeWild(call, chain, name)) {
+      return this.#wild(kind === "integer");
+    }
+    if (name === "TYPE") return random.pick(TAG_TYPES);
+    if (chain === undefined) return this.#forNewChain(call, name);
+    if (name === "MAXFRAGS") {
+      return random.between(1, random.chance(0.5) ? 3 : chain.buffers.length + 1);
+    }
+    if (name === "DSTOFF") return this.#within(this.#sizes.MHLEN - Math.max(0, off), chain);
+    if (call.name === "m_fragment") return this.#pieceBytes(chain);
+    if (name === "OFF") return this.#position(chain);
+    const length = this.#length(call, kind, chain, off);
+    return kind === "integer" && random.chance(0.5) ? 0 - this.#fromBack(chain, length) : length;
+  }
+
+  /** A large number must not be one that the call allocates. */
+  #mayBeWild(call: Call, chain: Chain | undefined, name: string): boolean {
+    if (chain === undefined) return name === "OFF" || /^m_get\d$/.test(call.name);
+    return name !== "SIZE" && call.name !== "m_copyback";
+  }
+
+  #wild(isSigned: boolean): number {
+    const random = this.#random;
+    if (random.chance(0.2)) return 0 - random.between(1, 3);
+    const value = random.pick(WRAPS) +
+      random.pick([-1, 0, 1]) * random.between(1, 2 ** random.below(9));
+    return Math.min(Math.abs(value), INT_MAX) *
+      (isSigned && value > 0 && random.chance(0.5) ? -1 : 1);
+  }
+
+  #forNewChain(call: Call, name: string): number {
+    const random = this.#random;
+    if (name === "OFF") {
+      return random.chance(0.6) ? 0 : this.#within(this.#sizes.MHLEN + 1, undefined);
+    }
+    if (call.name === "m_getjcl") return random.pick(CLUSTER_SIZES) + random.pick(NUDGES);
+    return this.#size(undefined);
+  }
+
+  #length(call: Call, kind: string, chain: Chain, off: number): number {
+    const random = this.#random;
+    const start = Math.max(0, off);
+    const left = chain.total - start;
+    if (kind === "data" && off < 0) {
+      // Most calls that take such DATA have only one buffer for it.
+      return random.chance(0.5) ? this.#within(this.#sizes.MLEN + 1, chain) : this.#size(chain);
+    }
+    // A pull-up that asks for too much frees the chain, and little is learnt from that.
+    const most = /up$/.test(call.name) ? Math.min(left, this.#sizes.MLEN) : left;
+    const mayOvershoot = random.chance(kind === "data" ? 0.4 : left === 0 ? 0.7 : 0.08);
+    for (let tries = 0; tries < TRIES; tries++) {
+      const length = random.chance(0.55) ? this.#position(chain) - start : this.#size(chain);
+      if (length >= 0 && (mayOvershoot || length <= most)) return length;
+    }
+    return random.between(0, Math.max(0, most));
+  }
+
+  #fromBack(chain: Chain, length: number): number {
+    return this.#random.chance(0.5) ? Math.abs(chain.total - length) : length;
+  }
+
+  #pieceBytes({ total }: Chain): number {
+    const random = this.#random;
+    const { buffersMax } = this.#style.scale;
+    if (random.chance(0.1) && total < 64 * buffersMax) return random.between(-3, 0);
+    const least = Math.ceil((total + 1) / Math.min(buffersMax / 2, 600));
+    return random.chance(0.3) ? least : Math.max(least, this.#size(undefined));
+  }
+
+  /** An offset into the chain, or just past it. */
+  #position(chain: Chain): number {
+    const random = this.#random;
+    const { buffers } = chain;
+    const roll = random.below(16);
+    if (roll < 2) return 0;
+    if (roll < 5) return random.between(0, chain.total);
+    const index = roll < 7 ? buffers.length - 1 : random.below(buffers.length);
+    let position = 0;
+    for (let at = 0; at <= index; at++) position += buffers[at].len;
+    if (roll === 15) position += buffers[index].tailroom;
+    else if (roll === 14) position -= buffers[index + 1]?.off ?? 0;
+    else if (roll > 11) position -= this.#size(undefined);
+    else if (roll === 11) position += this.#size(undefined);
+    position += random.pick(NUDGES);
+    const isSensible = position >= 0 && position <= chain.total + this.#style.scale.bytesMax;
+    return isSensible ? position : random.between(0, chain.total);
+  }
+
+  #within(most: number, chain: Chain | undefined): number {
+    if (this.#random.chance(0.1)) return Math.max(0, most + this.#random.pick(NUDGES));
+    const size = this.#size(chain);
+    return size <= most ? size : this.#random.between(0, Math.max(0, most));
+  }
+
+  /** A count of bytes: one landmark, or the sum or difference of two, give or take a little. */
+  #size(chain: Chain | undefined): number {
+    const random = this.#random;
+    const { bytesMax } = this.#style.scale;
+    let size = this.#landmark(chain) + random.pick(NUDGES);
+    if (random.chance(0.3)) size += (random.chance(0.6) ? 1 : -1) * this.#landmark(chain);
+    return Math.abs(size) <= bytesMax ? Math.abs(size) : random.between(0, bytesMax);
+  }
+
+  #landmark(chain: Chain | undefined): number {
+    const random = this.#random;
+    const { bytesMax } = this.#style.scale;
+    const roll = random.below(chain === undefined ? 10 : 16);
+    if (roll < 2) return random.below(roll === 0 ? 4 : 24);
+    if (roll < 4) return random.below(Math.min(bytesMax, 64 << random.below(roll === 2 ? 3 : 12)));
+    if (roll < 7 && bytesMax > 2 * CLUSTER_BYTES) {
+      const size = random.pick(LARGE_SIZES);
+      if (size < bytesMax) return size;
+    }
+    if (roll < 10) return random.pick(this.#thresholds);
+    if (roll < 12) return chain!.last.tailroom;
+    if (roll < 14) return chain!.head.off;
+    const buffer = random.pick(chain!.buffers);
+    return roll === 14
+      ? buffer.len
+      : random.chance(0.5)
+      ? buffer.tailroom
+      : buffer.size - buffer.off;
+  }
+}

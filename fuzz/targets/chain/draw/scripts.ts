@@ -1,0 +1,117 @@
+// New scripts, and changed copies of old ones.
+import type { Random } from "../../../../lib/base/random.ts";
+import type { ProfileName } from "../../../../lib/chain/profile.ts";
+import type { Call } from "../../../../lib/script/calls.ts";
+import type { Argument, Statement } from "../../../../lib/script/statement.ts";
+import { mutateList } from "../../../engine/kit/lists.ts";
+import { mutateNumber } from "../../../engine/kit/numbers.ts";
+import type { Chance } from "../../../engine/target.ts";
+import { BUDGET_BYTES, modelOf, type Script } from "../script.ts";
+import { Draft } from "./draft.ts";
+import { addMove } from "./moves.ts";
+import { type Dialect, Styles } from "./style.ts";
+
+/** Each is a whole number of buffers, so that an allocation can fit exactly. */
+const TIGHT_BUDGETS_BYTES = [2560, 5120, 12_288];
+const STATEMENTS_MAX = 96;
+/** Some dialects can say very little, so not every move adds a statement. */
+const MOVES_PER_STATEMENT = 3;
+
+/** A statement as it was; one to be changed; or null for a new move. All wait for their state. */
+type Edit = Statement | { changed: Statement } | null;
+
+const EDITS = {
+  lengthMax: STATEMENTS_MAX,
+  generate: (): Edit => null,
+  mutate: (edit: Edit): Edit => edit !== null && "call" in edit ? { changed: edit } : edit,
+};
+
+export class Scripts {
+  readonly #dialect: Dialect;
+  readonly #styles: Record<ProfileName, Styles>;
+
+  constructor(dialect: Dialect) {
+    this.#dialect = dialect;
+    this.#styles = {
+      freebsd: new Styles(dialect, "freebsd"),
+      netbsd: new Styles(dialect, "netbsd"),
+    };
+  }
+
+  generate({ random }: Chance): Script {
+    const script = this.#blank(random.pick(this.#dialect.profiles), random);
+    const draft = this.#draft(script, random);
+    const { statementsMax } = draft.style.scale;
+    const length = random.between(statementsMax / 4, statementsMax);
+    for (let moves = 0; moves < length * MOVES_PER_STATEMENT; moves++) {
+      if (draft.isFull || draft.statements.length >= length) break;
+      addMove(draft);
+    }
+    return { ...script, statements: draft.statements };
+  }
+
+  /** What an edit makes illegal further on is mostly drawn anew, so that the rest still runs. */
+  mutate(input: Script, chance: Chance, other: Script): Script {
+    const { random } = chance;
+    if (!this.#dialect.profiles.includes(input.profile)) return this.generate(chance);
+    const script = this.#blank(input.profile, random);
+    const draft = this.#draft(script, random);
+    const spliced = other.profile === input.profile ? other.statements : [];
+    const edits = mutateList<Edit>(input.statements, chance, spliced, EDITS);
+    for (const edit of edits) {
+      if (draft.isFull || draft.statements.length >= STATEMENTS_MAX) break;
+      if (edit === null) addMove(draft);
+      else if ("call" in edit) replay(draft, edit);
+      else replay(draft, change(draft, edit.changed, chance));
+    }
+    return { ...script, statements: draft.statements };
+  }
+
+  #blank(profile: ProfileName, random: Random): Script {
+    const isOurs = !this.#dialect.isForeign;
+    const isTight = isOurs && random.chance(0.06);
+    const budgetBytes = isTight ? random.pick(TIGHT_BUDGETS_BYTES) : BUDGET_BYTES;
+    return { profile, budgetBytes, isProbed: isOurs && random.chance(0.06), statements: [] };
+  }
+
+  #draft(script: Script, random: Random): Draft {
+    const style = this.#styles[script.profile].draw(random);
+    return new Draft(modelOf(script), this.#dialect, style, random);
+  }
+}
+
+function replay(draft: Draft, statement: Statement): void {
+  const call = draft.callNamed(statement.call);
+  if (call === undefined || draft.offer(statement) || call.name === "fail") return;
+  const [first] = statement.args;
+  if (draft.model.chains.has(first as string)) draft.attempt(call, first as string);
+}
+
+/** Changes one argument: to one that suits the state, a neighbour, or what it was compared with. */
+function change(draft: Draft, statement: Statement, chance: Chance): Statement {
+  const { random } = chance;
+  const { args } = statement;
+  const call = draft.callNamed(statement.call);
+  if (call === undefined) return statement;
+  if (call.name === "fail") return { ...statement, args: [random.below(6)] };
+  const at = random.below(args.length);
+  if (args.length === 0 || call.parameters[at].kind === "chain") return draft.compose(call);
+  return { ...statement, args: args.with(at, changeValue(draft, call, args, at, chance)) };
+}
+
+function changeValue(draft: Draft, call: Call, args: Argument[], at: number, chance: Chance) {
+  const [old, before] = [args[at], args[at - 1]];
+  const { bytesMax } = draft.style.scale;
+  // A piece's size decides how many buffers there will be, so it is always drawn for its chain.
+  if (call.name !== "m_fragment" && chance.random.chance(0.5)) {
+    if (typeof old === "number" && old >= 0) return mutateNumber(old, chance, [], bytesMax);
+    if (typeof old === "object") {
+      return {
+        length: mutateNumber(old.length, chance, [], bytesMax),
+        seed: chance.random.below(251),
+      };
+    }
+  }
+  const chain = draft.model.chains.get(args[0] as string);
+  return draft.value(call, at, chain, typeof before === "number" ? before : -1);
+}

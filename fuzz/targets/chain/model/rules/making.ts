@@ -1,0 +1,182 @@
+// Allocating, furnishing and freeing.
+import type { Data } from "../../../../../lib/script/data.ts";
+import { alignedFor, type Buffer, type Chain } from "../chain.ts";
+import { CLUSTER_BYTES, JUMBO_STORES, type Kernel } from "../kernel.ts";
+import { INNER_HEADER, type Objection, type Rule, type Rules } from "../rule.ts";
+
+export const TRAILER_GAP_BYTES = 4;
+const LINK_HEADER_BYTES = 16;
+const PAGE_BYTES = 4096;
+const PAGES_MAX = 5;
+const CLUSTER_SIZES = [CLUSTER_BYTES, ...JUMBO_STORES.keys()];
+
+function getCluster(k: Kernel, size: number, hasHeader: boolean): Buffer | null {
+  if (size === CLUSTER_BYTES) return k.cluster(hasHeader);
+  return k.external(hasHeader, JUMBO_STORES.get(size)!, size);
+}
+
+function smallestUpTo(sizeMax: number): Rule {
+  return {
+    run(k, size: number, hasHeader: boolean) {
+      if (size > sizeMax) return null;
+      if (size <= k.inlineSize(hasHeader)) return k.inline(hasHeader);
+      return getCluster(k, CLUSTER_SIZES.find((each) => each >= size)!, hasHeader);
+    },
+  };
+}
+
+function getRoom(k: Kernel, length: number, hasHeader: boolean): Buffer[] | null {
+  const buffers: Buffer[] = [];
+  for (let left = length; left > 0; left -= buffers[buffers.length - 1].size) {
+    const isHead = hasHeader && buffers.length === 0;
+    const buffer = left > CLUSTER_BYTES
+      ? getCluster(k, PAGE_BYTES, isHead)
+      : k.buffer(left > k.sizes.MHLEN, isHead);
+    if (buffer === null) return k.freeAll(buffers);
+    buffers.push(buffer);
+  }
+  return length === 0 ? null : buffers;
+}
+
+/** A packet of a run of `first` bytes behind `padding`, and a run of `second` in its own buffers. */
+function receive(k: Kernel, padding: number, first: number, second: number): Buffer[] | null {
+  const { MHLEN, MINCLSIZE } = k.sizes;
+  const head = k.buffer(first + padding >= MINCLSIZE, true);
+  if (head === null) return null;
+  head.off = padding + (first + padding + LINK_HEADER_BYTES <= MHLEN ? LINK_HEADER_BYTES : 0);
+  head.len = Math.min(first, head.tailroom);
+  head.header!.pktlen = first + second;
+  const buffers = [head];
+  for (let left of [first - head.len, second]) {
+    while (left > 0) {
+      const buffer = k.buffer(left >= MINCLSIZE, false);
+      if (buffer === null) return k.freeAll(buffers);
+      buffers.push(buffer);
+      left -= buffer.len = Math.min(left, buffer.size);
+    }
+  }
+  return buffers;
+}
+
+const DEVGET: Rule = {
+  objection: (k, { length }: Data, off: number) =>
+    !k.isFreeBsd && (length === 0 || off > 0 && off + TRAILER_GAP_BYTES > length) &&
+    "the frame is empty, or ends before its trailer begins",
+  run(k, { length }: Data, off: number) {
+    if (!k.isFreeBsd) {
+      return receive(k, 0, off > 0 ? length - off - TRAILER_GAP_BYTES : length, off);
+    }
+    return length === 0 || off < 0 || off > k.sizes.MHLEN ? null : receive(k, off, length, 0);
+  },
+};
+
+function needsBareHead(_: Kernel, a: Chain): Objection {
+  return !a.head.isBare && "the head is not inline and empty";
+}
+
+/** `hasHeader` is what NetBSD's macro takes the buffer to be, whatever it is. */
+function align(hasHeader?: boolean): Rule {
+  return {
+    objection(k, { head }: Chain, length: number) {
+      if (head.off > 0 || head.len > 0 || head.isUnmapped) return "the head is not as new";
+      if (length > head.size) return "LEN is above the head's size";
+      const assumed = hasHeader === undefined || k.isFreeBsd ? head.size : k.inlineSize(hasHeader);
+      return (length > assumed || alignedFor(length, assumed) !== alignedFor(length, head.size)) &&
+        "the macro assumes storage of another size";
+    },
+    run: (_, { head }: Chain, length: number) => void (head.off = alignedFor(length, head.size)),
+  };
+}
+
+/** The lengths of the parts of an unmapped buffer's data, a page at a time. */
+export function pagesOf({ off, len }: Buffer): number[] {
+  const lengths = [];
+  for (let at = off; at < off + len; at += lengths[lengths.length - 1]) {
+    lengths.push(Math.min(PAGE_BYTES - at % PAGE_BYTES, off + len - at));
+  }
+  return lengths;
+}
+
+function mapChain(k: Kernel, a: Chain): boolean {
+  const mapped: Buffer[] = [];
+  for (const [index, source] of a.buffers.entries()) {
+    if (!source.isUnmapped) {
+      mapped.push(source);
+      continue;
+    }
+    for (const length of source.len === 0 ? [0] : pagesOf(source)) {
+      const buffer = k.inline(false);
+      if (buffer === null) {
+        a.buffers = mapped.concat(a.buffers.slice(index));
+        return k.freeChain(a) ?? false;
+      }
+      mapped.push(buffer);
+      if (length === 0) continue;
+      lend(k, buffer, length, true);
+      buffer.storage!.pages = source.storage;
+      source.storage!.refs++;
+    }
+    k.free(source);
+  }
+  a.buffers = mapped;
+  return true;
+}
+
+/** Storage that is not the pool's, and is full of data. */
+function lend(k: Kernel, buffer: Buffer, length: number, isReadOnly: boolean): void {
+  k.furnish(buffer, "ext", length, 0).isSealed = isReadOnly;
+  buffer.isMarked ||= isReadOnly;
+  buffer.len = length;
+}
+
+export const MAKING: Rules = {
+  m_get: { run: (k) => k.inline(false) },
+  m_gethdr: { run: (k) => k.inline(true) },
+  m_getcl: { run: (k, hasHeader: boolean) => k.cluster(hasHeader) },
+  m_getjcl: {
+    objection: (_, size: number) => !CLUSTER_SIZES.includes(size) && "no cluster has that size",
+    run: getCluster,
+  },
+  m_get2: smallestUpTo(4096),
+  m_get3: smallestUpTo(16384),
+  m_getm: { run: getRoom },
+  m_devget: DEVGET,
+
+  MCLGET: { objection: needsBareHead, run: (k, a: Chain) => k.attach(a.head) },
+  MEXTMALLOC: {
+    objection: needsBareHead,
+    run: (k, a: Chain, size: number) => k.attach(a.head, "ext", size),
+  },
+  MEXTADD: {
+    objection: (k, a: Chain) => a.buffers.length > 1 ? "the chain is long" : needsBareHead(k, a),
+    run(k, a: Chain, { length }: Data, isReadOnly: boolean) {
+      lend(k, a.head, length, isReadOnly);
+      a.addToPktlen(length);
+    },
+  },
+  m_align: align(),
+  M_ALIGN: align(false),
+  MH_ALIGN: align(true),
+
+  extpg: {
+    objection: (_, { length }: Data) => length > PAGES_MAX * PAGE_BYTES && "DATA is above 5 pages",
+    run(k, { length }: Data) {
+      const buffer = k.inline(false);
+      if (buffer === null) return null;
+      lend(k, buffer, length, false);
+      buffer.storage!.isUnmapped = true;
+      return buffer;
+    },
+  },
+  mb_unmapped_to_ext: { run: mapChain },
+
+  m_free: {
+    objection: (_, a: Chain) => a.buffers.length > 1 && a.buffers[1].header && INNER_HEADER,
+    run: (k, a: Chain) => void k.free(a.buffers.shift()!),
+  },
+  m_freem: { run: (k, a: Chain) => void k.freeChain(a) },
+  fail: {
+    objection: (_, nth: number) => nth < 1 && "allocations count from 1",
+    run: (k, nth: number) => void (k.nextFailsFrom = nth),
+  },
+};

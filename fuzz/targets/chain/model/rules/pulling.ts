@@ -1,0 +1,115 @@
+// Making bytes contiguous.
+import type { Buffer, Chain, Place } from "../chain.ts";
+import { CLUSTER_BYTES, type Kernel } from "../kernel.ts";
+import type { Rules } from "../rule.ts";
+import { trimFront } from "./growing.ts";
+import { mirror } from "./reading.ts";
+
+const READ_AHEAD_BYTES = 60;
+
+function gather(k: Kernel, a: Chain, wanted: number): true | null {
+  const { head, buffers } = a;
+  let needed = wanted;
+  let next = 1;
+  do {
+    const donor = buffers[next];
+    const count = Math.min(Math.max(needed, READ_AHEAD_BYTES), donor.len, head.tailroom);
+    k.address(donor);
+    head.len += count;
+    donor.off += count;
+    donor.len -= count;
+    needed -= count;
+    if (donor.len === 0) next++;
+  } while (needed > 0 && next < buffers.length);
+  k.freeAll(buffers.splice(1, next - 1));
+  return needed > 0 ? k.freeChain(a) : true;
+}
+
+function copyUp(k: Kernel, a: Chain, length: number, off: number): true | null {
+  k.address(a.head);
+  if (length + off > k.sizes.MHLEN || k.newHead(a) === null) return k.freeChain(a);
+  a.head.off = off;
+  return gather(k, a, length);
+}
+
+function pullUp(k: Kernel, a: Chain, length: number): true | null {
+  const { storage, off, len, size } = a.head;
+  const staysHead = storage === null && a.buffers.length > 1 && off + length < size;
+  if (!staysHead) return copyUp(k, a, length, 0);
+  return len >= length || gather(k, a, length - len);
+}
+
+function pullDown(k: Kernel, a: Chain, off: number, length: number, offp: boolean): Place | null {
+  if (length > CLUSTER_BYTES || off >= a.total || off + length > a.total) return k.freeChain(a);
+  const place = a.locate(off);
+  const buffer = a.buffers[place.index];
+  const isAcceptable = place.off === 0 || offp;
+  const isPlain = buffer.storage === null ||
+    (buffer.isWritable && (!k.isFreeBsd || buffer.storage.isAttached));
+  k.address(buffer);
+  if (place.off + length > buffer.len) {
+    return pullTogether(k, a, place, length, isAcceptable && isPlain);
+  }
+  if (isAcceptable && (k.isFreeBsd || isPlain)) return place;
+  return moveOn(k, a, place, copyRest(k, a, place));
+}
+
+/** For a range that begins at `place` and ends in a later buffer. */
+function pullTogether(k: Kernel, a: Chain, place: Place, length: number, isUsable: boolean) {
+  const buffer = a.buffers[place.index];
+  const following = a.buffers[place.index + 1];
+  const held = buffer.len - place.off;
+  const missing = length - held;
+  if (isUsable && buffer.trailingSpace >= missing) {
+    takeFront(k, a, place.index + 1, missing);
+    buffer.len += missing;
+    return place;
+  }
+  if (isUsable && following.leadingSpace >= held && following.len >= missing) {
+    k.extend(following, held);
+    following.off -= held;
+    return moveOn(k, a, place, []);
+  }
+  const joined = filled(k.buffer(length > k.sizes.MLEN, false), length);
+  if (joined !== null) takeFront(k, a, place.index + 1, missing);
+  return moveOn(k, a, place, joined);
+}
+
+function takeFront(k: Kernel, a: Chain, first: number, count: number): void {
+  for (let index = first, left = count; left > 0; left -= a.buffers[index++].len) {
+    if (a.buffers[index].len > 0) k.address(a.buffers[index]);
+  }
+  trimFront(a.buffers, first, count);
+}
+
+/** New buffers for all of one buffer's bytes from `place` on. */
+function copyRest(k: Kernel, a: Chain, place: Place): Buffer[] | null {
+  const { len, header } = a.buffers[place.index];
+  const held = len - place.off;
+  if (!k.isFreeBsd) return mirror(k, a.buffers, place, held, place.off === 0 && !!header, true);
+  return held > CLUSTER_BYTES ? null : filled(k.buffer(held > k.sizes.MHLEN, false), held);
+}
+
+function filled(buffer: Buffer | null, length: number): Buffer[] | null {
+  if (buffer === null) return null;
+  buffer.len = length;
+  return [buffer];
+}
+
+/** Ends a buffer at `place`, and puts `added` behind it. The range begins the next buffer. */
+function moveOn(k: Kernel, a: Chain, { index, off }: Place, added: Buffer[] | null): Place | null {
+  if (added === null) return k.freeChain(a);
+  a.buffers[index].len = off;
+  a.buffers.splice(index + 1, 0, ...added);
+  return { index: index + 1, off: 0 };
+}
+
+export const PULLING: Rules = {
+  m_pullup: { run: pullUp },
+  m_copyup: {
+    objection: (k, _a: Chain, _length: number, off: number) =>
+      !k.isFreeBsd && off > k.sizes.MHLEN && "DSTOFF lies outside the new head",
+    run: copyUp,
+  },
+  m_pulldown: { run: pullDown },
+};

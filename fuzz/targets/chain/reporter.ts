@@ -1,0 +1,46 @@
+// Tells the engine what each statement reached: its call, its chain's layout, and how it ended.
+import type { Result } from "../../../lib/script/calls.ts";
+import type { Statement } from "../../../lib/script/statement.ts";
+import { mix } from "../../engine/kit/numbers.ts";
+import type { Feedback } from "../../engine/target.ts";
+import { layoutClass, LAYOUTS, traitsOf } from "./layouts.ts";
+import { CALL_NAMES } from "./model/calls.ts";
+import { type Model, Refusal } from "./model/model.ts";
+
+const OUTCOMES = ["ok", "null", "first allocation fails", "later allocation fails", "refused"];
+
+function outcomeOf({ kernel: { books } }: Model, result: Result | Refusal): number {
+  if (result instanceof Refusal) return 4;
+  if (books.wasDenied) return books.asked === 1 ? 2 : 3;
+  return result === "null" ? 1 : 0;
+}
+
+export class Reporter {
+  readonly categories: Record<"calls" | "layouts" | "outcomes", readonly string[]>;
+  /** For each of `CALL_NAMES`, its place among this campaign's calls. */
+  readonly #places: number[];
+
+  constructor(calls: readonly string[]) {
+    this.categories = { calls, layouts: LAYOUTS, outcomes: OUTCOMES };
+    this.#places = CALL_NAMES.map((name) => calls.indexOf(name));
+  }
+
+  /** Runs a statement on the model, and gives the model's answer. */
+  step(model: Model, statement: Statement, feedback: Feedback): Result | Refusal {
+    const { index } = model.calls.get(statement.call)!;
+    const chain = model.chains.get(statement.args[0] as string);
+    const traits = chain === undefined ? 0 : traitsOf(chain);
+    const layout = chain === undefined ? 0 : layoutClass(chain, traits);
+    const result = model.step(statement);
+    const outcome = outcomeOf(model, result);
+    // Most refusals are alike in any layout.
+    const place = mix(2 * index + Number(model.kernel.isFreeBsd), outcome);
+    feedback.shape(result instanceof Refusal ? place : mix(place, layout));
+    feedback.reach("calls", this.#places[index]);
+    feedback.reach("outcomes", outcome);
+    for (let left = traits; left !== 0; left &= left - 1) {
+      feedback.reach("layouts", 31 - Math.clz32(left & -left));
+    }
+    return result;
+  }
+}

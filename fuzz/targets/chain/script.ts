@@ -1,0 +1,67 @@
+// An input, and its file: a chain script whose settings are comments, so that `run` can draw it.
+import { decodeText } from "../../../lib/base/decode_text.ts";
+import { InputError } from "../../../lib/base/errors.ts";
+import { PROFILE_NAMES, type ProfileName } from "../../../lib/chain/profile.ts";
+import { parseScript } from "../../../lib/script/parser.ts";
+import { formatStatement, type Statement } from "../../../lib/script/statement.ts";
+import { Model, Refusal } from "./model/model.ts";
+
+/** Room for more than 65,536 buffers. Only an input that asks for less is meant to run out. */
+export const BUDGET_BYTES = 24 * 2 ** 20;
+
+export interface Script {
+  readonly profile: ProfileName;
+  readonly budgetBytes: number;
+  /** Whether the library's calls that scripts lack are checked too. */
+  readonly isProbed: boolean;
+  /** Illegal ones are welcome: the library must refuse them. */
+  readonly statements: readonly Statement[];
+}
+
+/** `run` would stop at an illegal statement, which changes nothing, so it is kept as a comment. */
+const REFUSED = "# refused: ";
+
+export function modelOf({ profile, budgetBytes }: Script, tracksBytes = false): Model {
+  return new Model({ profile, budgetBytes, tracksBytes });
+}
+
+export function formatScript(script: Script): string {
+  const model = modelOf(script);
+  const lines = [`# profile: ${script.profile}`];
+  if (script.budgetBytes !== BUDGET_BYTES) lines.push(`# budget: ${script.budgetBytes}`);
+  if (script.isProbed) lines.push("# probes: on");
+  for (const statement of script.statements) {
+    const isRefused = model.step(statement) instanceof Refusal;
+    lines.push((isRefused ? REFUSED : "") + formatStatement(statement));
+  }
+  return `${lines.join("\n")}\n`;
+}
+
+export function encodeScript(script: Script): Uint8Array {
+  return new TextEncoder().encode(formatScript(script));
+}
+
+/** Reads any chain script. One that names no profile gets `fallback`. */
+export function decodeScript(bytes: Uint8Array, fallback: ProfileName = "freebsd"): Script {
+  const text = decodeText(bytes);
+  const setting = (name: string) => new RegExp(`^# ${name}: (\\w+)[ \t]*$`, "m").exec(text)?.[1];
+  const named = setting("profile") ?? fallback;
+  const profile = PROFILE_NAMES.find((name) => name === named);
+  if (profile === undefined) {
+    throw new InputError(`its profile must be ${PROFILE_NAMES.join(" or ")}, but is ${named}`);
+  }
+  const budgetBytes = Number(setting("budget") ?? BUDGET_BYTES);
+  if (!Number.isInteger(budgetBytes) || budgetBytes > BUDGET_BYTES) {
+    throw new InputError(`its budget must be a number of bytes up to ${BUDGET_BYTES}`);
+  }
+  const bare = text.replace(new RegExp(`^${REFUSED}`, "gm"), " ".repeat(REFUSED.length));
+  const statements = parseScript(bare, profile).map(({ target, call, args }) => (
+    { target, call, args }
+  ));
+  return { profile, budgetBytes, isProbed: setting("probes") === "on", statements };
+}
+
+/** The words of the command that draws a saved script, step by step. */
+export function traceCommand({ profile }: Script, file: string): string[] {
+  return ["pktbuf", "run", "--trace", ...profile === "freebsd" ? [] : ["--profile", profile], file];
+}
