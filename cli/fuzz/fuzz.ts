@@ -22,6 +22,7 @@ import {
   write,
 } from "../io/terminal.ts";
 import { DEFAULTS, type FuzzFlags } from "./flags.ts";
+import { handOver } from "./hand_over.ts";
 import { findingJson, reportJson } from "./json.ts";
 import { findMutant, listMutants } from "./mutants.ts";
 import { type Request, setupOf, targetsOf } from "./request.ts";
@@ -39,6 +40,7 @@ export async function fuzzCommand(
   if (flags.listMutants) return listMutants(name, flags.json ?? false);
   const mutant = flags.mutant === undefined ? undefined : findMutant(flags.mutant);
   const targets = targetsOf(name ?? mutant?.target, operands, flags);
+  if (!("Bun" in globalThis || "Deno" in globalThis)) return await handOver();
   const seed = flags.seed ?? freshSeed();
   const packets = flags.capture === undefined || flags.replay !== undefined
     ? undefined

@@ -1,9 +1,7 @@
 // Where pktbuf's own code lies, and how a job's process is started.
-import { accessSync, constants } from "node:fs";
-import { delimiter, dirname, extname, join } from "node:path";
+import { dirname, extname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { InputError } from "../../lib/base/errors.ts";
 
 const THIS_FILE = fileURLToPath(import.meta.url);
 
@@ -37,48 +35,23 @@ export const JOB_VARIABLES = {
   DENO_NO_UPDATE_CHECK: "1",
 };
 
+/** What runs a script of ours, wherever it is installed and whatever project it is run in. */
+export const RUNTIME_FLAGS = {
+  bun: ["--no-install"],
+  deno: ["run", "--allow-all", "--quiet", "--no-config", "--node-modules-dir=manual"],
+} as const;
+
 export function jobLaunch(memoryBytes: number): Launch {
-  const { name, program } = findRuntime();
-  const flags = name === "bun" ? ["--no-install"] : [
-    "run",
-    "--allow-all",
-    "--quiet",
-    "--no-config",
-    "--node-modules-dir=manual",
+  const flags = "Bun" in globalThis ? RUNTIME_FLAGS.bun : [
+    ...RUNTIME_FLAGS.deno,
     "--unstable-detect-cjs",
     "--unstable-sloppy-imports",
     // The watchdog's limit must come first: V8's own ends the process without a word of ours.
     `--v8-flags=--max-old-space-size=${Math.ceil(memoryBytes / 2 ** 19)}`,
   ];
   return {
-    program,
+    program: process.execPath,
     args: [...flags, codeFile("fuzz/engine/job/main.ts")],
     env: { ...process.env, ...JOB_VARIABLES },
   };
-}
-
-function findRuntime(): { name: "bun" | "deno"; program: string } {
-  if ("Bun" in globalThis) return { name: "bun", program: process.execPath };
-  if ("Deno" in globalThis) return { name: "deno", program: process.execPath };
-  const folders = [
-    ...(process.env.PATH ?? "").split(delimiter).filter(Boolean),
-    ...[process.cwd(), codeRoot()].flatMap(foldersAbove).map((at) => join(at, "node_modules/.bin")),
-  ];
-  for (const name of ["bun", "deno"] as const) {
-    const program = folders.map((folder) => join(folder, name)).find(isExecutable);
-    if (program) return { name, program };
-  }
-  throw new InputError(
-    "Cannot fuzz under Node alone: it takes Bun or Deno, and neither is on the PATH or in " +
-      "node_modules/.bin. Get one with `npm install -g bun` or `npm install -g deno`",
-  );
-}
-
-function isExecutable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
 }
