@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
 import { crc32 } from "node:zlib";
 import { writePackets } from "../../lib/capture/packets.ts";
 import { encodeCommand } from "../../lib/hub/command.ts";
 import { bytesOf, frame, TCP, UDP } from "../../lib/protocol/testing/packets.ts";
 import { pktbuf } from "../../testing/cli.ts";
+import { ROOT } from "../../testing/environment.ts";
 
 const FRAMES = [frame(TCP, 6), frame(UDP, 258), frame(TCP, 2946), frame(UDP, 0)];
 const CAPTURE = writePackets("pcap", FRAMES.map((bytes) => ({ bytes })));
@@ -111,4 +114,13 @@ test("--length draws a packet without a file, and one of the two must be given",
   assert.match(pktbuf(["dump", "--length", "9k"]).stdout, /^m: 9,216 bytes in 5 buffers/);
   assert.equal(pktbuf(["dump"]).status, 2);
   assert.equal(dump(["--length", "9"]).status, 2);
+});
+
+test("the manual's SVG is what its command draws", () => {
+  const script = "m = m_pullup m 20; copy = m_copypacket m; m_pulldown m 44 100";
+  const args = ["fixtures/scripts/packets.txt", "-n", "2", "--format", "svg", "-e", script];
+  assert.equal(
+    pktbuf(["dump", ...args]).stdout,
+    readFileSync(join(ROOT, "docs/pictures/straddle.svg"), "utf8"),
+  );
 });
