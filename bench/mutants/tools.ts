@@ -13,6 +13,9 @@ import { GRACE_SECONDS, runOnOneCore, type Task, type Tool, type Trial } from ".
 /** jsfuzz's docs advise a seed corpus. Any bytes are a valid input, so these are random. */
 const SEED_LENGTHS = [32, 64, 64, 128, 128, 128, 256, 256];
 
+/** After this long, pktbuf by default calls an input a hang. */
+const HANG_MS = 2000;
+
 function runPktbuf(runtime: Runtime, task: Task, folder: string): Trial {
   const flags = ["--seed", `${task.seed}`, "--time", `${task.limitSeconds}s`, "--jobs", "1"];
   if (task.mutant) flags.push("--mutant", task.mutant.name);
@@ -44,10 +47,12 @@ async function runJsfuzz(task: Task, folder: string): Promise<Trial> {
   }
   // It has no seed of its own, but draws from Math.random. Its versifier is for text.
   const command = ["node", `--random-seed=${task.seed}`, join(ROOT, "node_modules/.bin/jsfuzz")]
-    .concat("bundle.js", "corpus", "--versifier=false", "--timeout=2")
+    .concat("bundle.js", "corpus", "--versifier=false")
     .concat("--exact-artifact-path=crash");
   const { stdout, stderr } = runOnOneCore(command, folder);
-  const endMs = Date.now();
+  // Its timeout of 30 s has to cover its own start-up. A hang is charged only as much as pktbuf's.
+  const hungMs = Number(/testcase took: (\d+)/.exec(stdout)?.[1] ?? HANG_MS);
+  const endMs = Date.now() - hungMs + HANG_MS;
   if (!existsSync(join(folder, PEER_FILES.start))) throw failure(command, stdout + stderr);
   const trial = readTrial(folder);
   if (trial && trial.seconds > task.limitSeconds) return trial;
