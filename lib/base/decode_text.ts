@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 export type TextEncoding = "utf-8" | "utf-16le" | "utf-16be";
 
 /** How much of a text's start `encodingOf` looks at. */
-export const ENCODING_SAMPLE_BYTES = 64;
+const ENCODING_SAMPLE_BYTES = 64;
 
 /** By the byte-order mark, or else by the zero bytes that UTF-16 puts beside ASCII. */
 export function encodingOf(start: Uint8Array): TextEncoding {

@@ -71,6 +71,10 @@ export abstract class BlockReader implements Capture {
     return this.view.getUint32(at, this.littleEndian);
   }
 
+  protected int32(at: number): number {
+    return this.view.getInt32(at, this.littleEndian);
+  }
+
   /** An error in what begins at `position`, which is the next packet unless `what` is given. */
   protected damage(cause: string, what?: string): InputError {
     const offset = formatCount(this.#windowOffset + this.position);

@@ -16,6 +16,13 @@ export class PcapngInterface {
   readonly #exactTicksPerSecond: bigint;
   readonly #ticksPerSecond: number;
   readonly #tickNs: number;
+  // A timestamp that was worked out in full. Those that closely follow it need only a subtraction.
+  #baseHigh = 0;
+  #baseLow = 0;
+  #baseSeconds = 0;
+  #baseTicks = 0;
+  /** Until its second ends, or its low half wraps. */
+  #ticksLeft = 0;
 
   constructor(
     stated: {
@@ -38,24 +45,36 @@ export class PcapngInterface {
     this.#tickNs = SECOND_NS / this.#ticksPerSecond;
   }
 
-  /** Sets a record's time from the two halves of a count of ticks, rounded down to a nanosecond. */
+  /**
+   * Sets a record's time from a count of ticks, rounded down to a nanosecond. The halves come as
+   * signed words, which a runtime passes without boxing them.
+   */
   stamp(record: PacketRecord, high: number, low: number): void {
-    const ticksPerSecond = this.#ticksPerSecond;
-    if (ticksPerSecond > FAST_TICKS_MAX) return this.#stampFinely(record, high, low);
-    // A double gives the seconds nearly, and the low 32 bits give what that leaves exactly.
-    let seconds = Math.floor((high * 2 ** 32 + low) / ticksPerSecond);
-    let ticks = (low - Math.imul(seconds, ticksPerSecond)) | 0;
-    if (ticks < 0 || ticks >= ticksPerSecond) {
-      const carry = Math.floor(ticks / ticksPerSecond);
-      seconds += carry;
-      ticks -= carry * ticksPerSecond;
+    let ticks = (low - this.#baseLow) | 0;
+    if (high !== this.#baseHigh || ticks < 0 || ticks >= this.#ticksLeft) {
+      if (this.#ticksPerSecond > FAST_TICKS_MAX) return this.#stampFinely(record, high, low);
+      this.#rebase(high, low);
+      ticks = 0;
     }
-    record.seconds = seconds + this.#offsetSeconds;
-    record.nanoseconds = Math.floor(ticks * this.#tickNs);
+    record.seconds = this.#baseSeconds;
+    record.nanoseconds = Math.floor((this.#baseTicks + ticks) * this.#tickNs) | 0;
+  }
+
+  #rebase(high: number, low: number): void {
+    const ticksPerSecond = this.#ticksPerSecond;
+    // A double gives the seconds nearly, and the low 32 bits give what that leaves exactly.
+    const seconds = Math.floor(((high >>> 0) * 2 ** 32 + (low >>> 0)) / ticksPerSecond);
+    const ticks = (low - Math.imul(seconds, ticksPerSecond)) | 0;
+    const carry = Math.floor(ticks / ticksPerSecond);
+    this.#baseHigh = high;
+    this.#baseLow = low;
+    this.#baseSeconds = seconds + carry + this.#offsetSeconds;
+    this.#baseTicks = ticks - carry * ticksPerSecond;
+    this.#ticksLeft = Math.min(ticksPerSecond - this.#baseTicks, 2 ** 32 - (low >>> 0));
   }
 
   #stampFinely(record: PacketRecord, high: number, low: number): void {
-    const ticks = BigInt(high) << 32n | BigInt(low);
+    const ticks = BigInt(high >>> 0) << 32n | BigInt(low >>> 0);
     setTime(record, ticks * BigInt(SECOND_NS) / this.#exactTicksPerSecond);
     record.seconds += this.#offsetSeconds;
   }

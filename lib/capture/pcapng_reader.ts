@@ -30,7 +30,35 @@ export class PcapngReader extends BlockReader {
   readonly facts: CaptureFacts = newFacts("pcapng");
   #interfaces: PcapngInterface[] = [];
 
+  /** The fast path, for a whole and sound enhanced block without options, makes only one call. */
   next(): boolean {
+    const { packet, position } = this;
+    const start = position + PACKET.size;
+    if (start > this.end) return this.#nextOfAnyKind();
+    const length = this.uint32(position + BLOCK.length);
+    const capturedBytes = this.uint32(position + PACKET.captured);
+    const interfaceId = this.uint32(position + PACKET.interface);
+    const isUsual = this.uint32(position + BLOCK.type) === BLOCK_TYPE.enhancedPacket &&
+      capturedBytes <= RECORD_BYTES_MAX && interfaceId < this.#interfaces.length &&
+      length === PACKET.size + padded(capturedBytes) + TRAILER_BYTES &&
+      position + length <= this.end && this.uint32(position + length - TRAILER_BYTES) === length;
+    if (!isUsual) return this.#nextOfAnyKind();
+
+    const source = this.#interfaces[interfaceId];
+    packet.start = start;
+    packet.capturedBytes = capturedBytes;
+    packet.wireBytes = this.uint32(position + PACKET.wire);
+    packet.interfaceId = interfaceId;
+    packet.linkType = source.linkType;
+    packet.fcsBytes = source.fcsBytes;
+    packet.hasTime = true;
+    source.stamp(packet, this.int32(position + PACKET.high), this.int32(position + PACKET.low));
+    this.position = position + length;
+    this.packetCount++;
+    return true;
+  }
+
+  #nextOfAnyKind(): boolean {
     while (this.position + BLOCK.size + TRAILER_BYTES <= this.end) {
       const { position } = this;
       const type = this.uint32(position + BLOCK.type);
@@ -88,7 +116,7 @@ export class PcapngReader extends BlockReader {
     this.#setBytes(position + PACKET.size, this.uint32(position + PACKET.captured), bodyEnd);
     packet.wireBytes = this.uint32(position + PACKET.wire);
     packet.hasTime = true;
-    source.stamp(packet, this.uint32(position + PACKET.high), this.uint32(position + PACKET.low));
+    source.stamp(packet, this.int32(position + PACKET.high), this.int32(position + PACKET.low));
     const options = packet.start + padded(packet.capturedBytes);
     if (options < bodyEnd) this.#readPacketFlags(options, bodyEnd);
   }

@@ -14,6 +14,8 @@ export class BadHex extends Error {
 const HEX = /^[0-9a-f]+$/i;
 /** The marks that `hexdump -C` and `od` put round the text column, and Wireshark's middle gap. */
 const COLUMN_EXTRA = 3;
+/** No tool puts a text column after more bytes than this. */
+const COLUMN_MAX = 256;
 
 /** The digits of a dump's row from `start` on, without the text column that may follow them. */
 export function rowDigits(line: string, start: number): string {
@@ -26,7 +28,9 @@ export function rowDigits(line: string, start: number): string {
     const column = match.index + gap.length;
     const isGroup = HEX.test(group) && group.length % 2 === 0 && group.length <= groupWidth;
     const isApart = digits !== "" && gap !== " ";
-    if (line.length - column <= digits.length / 2 + COLUMN_EXTRA) {
+    if (
+      line.length - column <= digits.length / 2 + COLUMN_EXTRA && digits.length <= 2 * COLUMN_MAX
+    ) {
       const rest = line.slice(column);
       // Pasting may shrink the gap before the column to one space.
       if (isTextOf(rest, digits) && (isApart || !isGroup || /[^0-9a-f\s]/i.test(rest))) break;

@@ -42,11 +42,13 @@ export class HexParser {
   #isDerivedData = false;
   #finished: HexPacket | null = null;
 
-  /** Takes a line without space at its ends. Gives the packet that it completes, if any. */
-  add(line: string, number: number): HexPacket | null {
+  /** Takes a line without its margin and end space. Gives the packet that it completes, if any. */
+  add(line: string, number: number, isIndented: boolean): HexPacket | null {
     this.#finished = null;
-    if (line === "") this.#addBlank();
-    else if (!this.#addRow(line)) this.#addOther(line, number);
+    // tcpdump indents all that it says of a packet below its heading.
+    this.#isUnderHeading &&= isIndented && line !== "";
+    if (line === "" && this.form === "bare") this.#close();
+    if (line !== "" && !this.#addRow(line)) this.#addOther(line, number);
     return this.#finished;
   }
 
@@ -55,11 +57,6 @@ export class HexParser {
     this.#finished = null;
     this.#close();
     return this.#finished;
-  }
-
-  #addBlank(): void {
-    this.#isUnderHeading = false;
-    if (this.form === "bare") this.#close();
   }
 
   /** Tells whether the line was part of a dump. */

@@ -1,4 +1,4 @@
-import { ENCODING_SAMPLE_BYTES, encodingOf } from "../../base/decode_text.ts";
+import { encodingOf } from "../../base/decode_text.ts";
 import { InputError } from "../../base/errors.ts";
 import { formatBytes, formatCount } from "../../base/format.ts";
 import { type ByteSource, readFully } from "../bytes.ts";
@@ -13,9 +13,11 @@ export const HEX_LINE_CHARACTERS_MAX = 4 * 1024 * 1024;
 /** Text that shows no hex in this many characters is something else. */
 export const HEX_PREAMBLE_CHARACTERS_MAX = 1024 * 1024;
 
-const READ_BYTES = 1024 * ENCODING_SAMPLE_BYTES;
+const READ_BYTES = 16 * 1024;
 /** Space, and the marks of a quoted mail. */
 const MARGIN = /^[\s>]*/;
+const LINE_END = /\r{0,2}\n|\r/;
+const COLOR_CODE = /\p{Cc}\[[\d;]*[mK]/gu;
 
 /** Reads hex text as people paste it. Whatever is neither pcap nor pcapng ends up here. */
 export class HexReader implements Capture {
@@ -32,6 +34,7 @@ export class HexReader implements Capture {
   /** The lines that wait, the next one last, and the start of the one after them. */
   #lines: string[] = [];
   #partialLine = "";
+  #endedInReturn = false;
   #lineNumber = 0;
   #characterCount = 0;
   #packetCount = 0;
@@ -53,7 +56,7 @@ export class HexReader implements Capture {
   next(): boolean {
     while (this.#windowUsedBytes < BLOCK_BYTES && this.#stage !== "done") {
       if (this.#lines.length === 0 && this.#stage === "reading") break;
-      const packet = this.#parseLine(this.#lines.pop());
+      const packet = this.#parseLine(this.#lines.pop()?.replace(COLOR_CODE, ""));
       if (packet === null) continue;
       this.#show(packet);
       return true;
@@ -77,8 +80,11 @@ export class HexReader implements Capture {
     if (isFirst && (text.includes("\0") || nameOfForeign(bytes))) {
       throw foreignError(this.#name, bytes);
     }
-    // A carriage return at the very end may be half of a pair.
-    this.#lines = (this.#partialLine + text).split(isLast ? /\r*\n|\r/ : /\r*\n|\r(?!$)/);
+    // The end of the last read may have parted a carriage return from its line feed.
+    const fresh = this.#endedInReturn ? text.replace(/^\r?\n/, "") : text;
+    this.#endedInReturn = text.endsWith("\r");
+    this.#lines = fresh.split(LINE_END);
+    this.#lines[0] = this.#partialLine + this.#lines[0];
     this.#partialLine = isLast ? "" : this.#lines.pop()!;
     this.#lines.reverse();
     if (isLast) this.#stage = "read";
@@ -90,7 +96,7 @@ export class HexReader implements Capture {
     try {
       if (line === undefined) return this.#end();
       this.#characterCount += line.length + 1;
-      return this.#parser.add(line.slice(margin).trimEnd(), ++this.#lineNumber);
+      return this.#parser.add(line.slice(margin).trimEnd(), ++this.#lineNumber, margin > 0);
     } catch (error) {
       if (!(error instanceof BadHex)) throw error;
       // A dump whose last row is broken and has no line end was cut off there.

@@ -122,6 +122,12 @@ test("tcpdump's full times and its link type are kept", async () => {
   assert.equal(packets[0].linkType, 276);
 });
 
+test("what tcpdump -v dumps of a packet's parts is not a packet, and a strange heading loses none", async () => {
+  const text = "09:30:44.514026 IP\n\t  option 9\n\t  0x0000:  02\n\t0x0000:  0102\n" +
+    "[later] IP\n\t0x0000:  0304\n\x1b[31m09:30:45.000000\x1b[0m IP\n\t\x1b[1m0x0000\x1b[0m:  0506\n";
+  assert.deepEqual(await hexOf(text), ["0102", "0304", "0506"]);
+});
+
 test("what Wireshark reassembled is not a packet", async () => {
   const text =
     "Frame (2 bytes):\n0000  01 02\nReassembled TCP (3 bytes):\n0000  0a 0b\n0002  0c\n\n0000  03 04\n";
