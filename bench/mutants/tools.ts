@@ -6,7 +6,8 @@ import { randomBytes } from "../../fuzz/engine/kit/bytes.ts";
 import { applyMutant, type Mutant } from "../../fuzz/mutants/mutant.ts";
 import { Random } from "../../lib/base/random.ts";
 import { ROOT } from "../../testing/environment.ts";
-import { pktbufCommand, run, type Runtime, scriptCommand } from "../harness.ts";
+import { pktbufCommand, type Runtime, scriptCommand } from "../harness.ts";
+import { bundleForJsfuzz } from "./bundle.ts";
 import { loadTarget, PEER_FILES, PEER_TARGETS } from "./peer.ts";
 import { GRACE_SECONDS, runOnOneCore, type Task, type Tool, type Trial } from "./trial.ts";
 
@@ -36,9 +37,8 @@ function runFastCheck({ target, mutant, seed, limitSeconds }: Task, folder: stri
 }
 
 async function runJsfuzz(task: Task, folder: string): Promise<Trial> {
-  const entry = join(plantedCopy(folder, task.mutant), `bench/mutants/${task.target}_bytes.ts`);
-  const bundling = ["build", entry, "--target=node", "--format=cjs"];
-  writeFileSync(join(folder, "bundle.js"), run([join(ROOT, "node_modules/.bin/bun"), ...bundling]));
+  const bundle = bundleForJsfuzz(plantedCopy(folder, task.mutant), task.target);
+  writeFileSync(join(folder, "bundle.js"), bundle);
   writeFileSync(join(folder, PEER_FILES.limit), `${task.limitSeconds}`);
   mkdirSync(join(folder, "corpus"));
   const random = new Random(task.seed);
