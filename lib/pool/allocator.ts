@@ -2,7 +2,6 @@
 import { InputError, invariant } from "../base/errors.ts";
 import { formatCount } from "../base/format.ts";
 import type { Arena } from "./arena.ts";
-import { columnsOf, type ColumnView } from "./columns.ts";
 import { Faults } from "./faults.ts";
 import { type PacketTag, TAG_OVERHEAD_BYTES } from "./header.ts";
 import {
@@ -64,11 +63,6 @@ export class Allocator {
     this.slotMask = (1 << (32 - Math.clz32(Math.min(buffersMax, RECORDS_MAX)))) - 1;
     this.keepsLedger = keepsLedger;
   }
-
-  get records(): ColumnView {
-    return this.columns ??= columnsOf(this);
-  }
-  private columns: ColumnView | null = null;
 
   /** The record that a handle names, whether or not the handle is stale. */
   recordOf(m: number): Slot | undefined {

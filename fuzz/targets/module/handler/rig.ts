@@ -62,7 +62,7 @@ export class Rig {
     return this.interpreter.chains.get(PACKET)!;
   }
 
-  async run(handle: UsersFunction, trial: Trial, poison?: number): Promise<Outcome> {
+  async run(handle: UsersFunction, trial: Trial, poison: number): Promise<Outcome> {
     const { bsd, bsd: { pool } } = this.interpreter;
     const m = this.build(trial);
     const guarded = this.#guard(m);
@@ -90,12 +90,12 @@ export class Rig {
   }
 
   #guard(m: Mbuf): Guarded[] {
-    const { records } = this.interpreter.bsd.pool.allocator;
+    const { allocator, arena } = this.interpreter.bsd.pool;
     const guarded: Guarded[] = [];
-    for (let slot = m & records.slotMask; slot !== 0; slot = records.next[slot]) {
-      if (records.isWritable(slot)) continue;
-      const bytes = records.bytesOf(slot).subarray(records.base[slot], records.end[slot]);
-      guarded.push({ bytes, before: bytes.slice(), isShared: records.isShared(slot) });
+    for (let slot = allocator.recordOf(m) ?? null; slot !== null; slot = slot.next) {
+      if (slot.isWritable) continue;
+      const bytes = (slot.store?.foreign?.bytes ?? arena).subarray(slot.base, slot.end);
+      guarded.push({ bytes, before: bytes.slice(), isShared: slot.isShared });
     }
     return guarded;
   }

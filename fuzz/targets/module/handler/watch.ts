@@ -2,21 +2,21 @@
 // outlives its buffer.
 import type { Bsd } from "../../../../lib/chain/bsd.ts";
 import { HazardError } from "../../../../lib/chain/hazards.ts";
-import { M_RDONLY, type Mbuf } from "../../../../lib/pool/records.ts";
+import { M_RDONLY, type Mbuf, type Slot, type Store } from "../../../../lib/pool/records.ts";
 
 type Call = (...args: unknown[]) => unknown;
 
 interface View {
   bytes: Uint8Array;
-  slot: number;
-  store: number;
+  slot: Slot;
+  store: Store | null;
 }
 
 export class Watch {
   /** What the calls have refused since `start`. */
   hazards: HazardError[] = [];
   readonly #bsd: Bsd;
-  #poison: number | undefined;
+  #poison = 0;
   #views: View[] = [];
   #isOn = false;
 
@@ -37,8 +37,8 @@ export class Watch {
     }
   }
 
-  /** What `mtod` showed is filled with `poison`, if there is one, as soon as its storage is freed. */
-  start(poison: number | undefined): void {
+  /** What `mtod` showed is filled with `poison` as soon as its storage is freed. */
+  start(poison: number): void {
     this.hazards = [];
     this.#views = [];
     this.#poison = poison;
@@ -74,24 +74,21 @@ export class Watch {
 
   /** FreeBSD passes the read-only mark on to private copies, and writing to those harms nobody. */
   #clearIdleMarks(head: Mbuf): void {
-    const { records } = this.#bsd.pool.allocator;
-    for (let slot = head & records.slotMask; records.handle[slot] > 0; slot = records.next[slot]) {
-      if (!records.isSealed(slot)) records.flags[slot] &= ~M_RDONLY;
+    let slot = this.#bsd.pool.allocator.recordOf(head) ?? null;
+    for (; slot !== null && slot.handle > 0; slot = slot.next) {
+      if (!slot.isSealed) slot.flags &= ~M_RDONLY;
     }
   }
 
   #noteView(m: Mbuf, bytes: Uint8Array): void {
-    const { allocator: { records }, arena } = this.#bsd.pool;
-    const slot = m & records.slotMask;
-    if (this.#poison === undefined || bytes.buffer !== arena.buffer) return;
-    this.#views.push({ bytes, slot, store: records.store[slot] });
+    const slot = this.#bsd.pool.allocator.recordOf(m)!;
+    if (!slot.store?.foreign) this.#views.push({ bytes, slot, store: slot.store });
   }
 
   #poisonFreedViews(): void {
-    const { records } = this.#bsd.pool.allocator;
     this.#views = this.#views.filter(({ bytes, slot, store }) => {
-      const isFree = store === 0 ? records.handle[slot] < 0 : records.refs[store] === 0;
-      if (isFree) bytes.fill(this.#poison!);
+      const isFree = store === null ? slot.handle < 0 : store.refs === 0;
+      if (isFree) bytes.fill(this.#poison);
       return !isFree;
     });
   }
