@@ -11,6 +11,9 @@ import { sniff, SNIFF_BYTES } from "./sniff.ts";
 /** A browser may compress a download once more. Deeper nesting only multiplies the size. */
 export const COMPRESSION_LAYERS_MAX = 2;
 
+/** Loaded only for a file that needs it. */
+let hexModule: Promise<typeof import("./hex/reader.ts")> | undefined;
+
 /**
  * Opens a capture of any form, which is told from its content. Memory stays constant however long
  * it is. Bad input throws an `InputError` with `name` in it, here or from `fill()` and `next()`.
@@ -37,7 +40,7 @@ export async function openCapture(
     const kind = sniff(start);
     if (kind === "pcap" || kind === "pcapng" || kind === null) {
       const Reader = kind === null
-        ? (await import("./hex/reader.ts")).HexReader
+        ? (await (hexModule ??= import("./hex/reader.ts"))).HexReader
         : { pcap: PcapReader, pcapng: PcapngReader }[kind];
       const capture = new Reader(whole, name, window);
       capture.facts.compression = layers.map(({ format }) => format);

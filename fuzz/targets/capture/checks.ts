@@ -14,14 +14,31 @@ type Check = (file: Uint8Array, outcome: Outcome, random: Random) => Breach | Pr
 
 const buffer = new Uint8Array(WRITER_BUFFER_BYTES);
 
-export const CHECKS: readonly { kind: string; rule: string; check: Check }[] = [
-  { kind: "unclear-error", rule: "An error is one line that names the file", check: errorIsClear },
-  { kind: "mismatch", rule: "A plain file reads as the model reads it", check: matchesModel },
-  { kind: "cut-dependent", rule: "A file reads the same in any pieces", check: sameInPieces },
-  { kind: "round-trip", rule: "What is written reads back", check: readsBack },
+/** The costly ones are made on a share of the inputs. */
+export const CHECKS: readonly { kind: string; rule: string; share: number; check: Check }[] = [
+  {
+    kind: "unclear-error",
+    rule: "An error is one line that names the file",
+    share: 1,
+    check: errorIsClear,
+  },
+  {
+    kind: "mismatch",
+    rule: "A plain file reads as the model reads it",
+    share: 1,
+    check: matchesModel,
+  },
+  {
+    kind: "cut-dependent",
+    rule: "A file reads the same in any pieces",
+    share: 1,
+    check: sameInPieces,
+  },
+  { kind: "round-trip", rule: "What is written reads back", share: 0.5, check: readsBack },
   {
     kind: "form-dependent",
     rule: "Compression and hex text change no packet",
+    share: 0.2,
     check: sameInOtherForm,
   },
 ];
@@ -47,7 +64,7 @@ function matchesModel(file: Uint8Array, outcome: Outcome): Breach {
 }
 
 async function sameInPieces(file: Uint8Array, outcome: Outcome, random: Random): Promise<Breach> {
-  const pieceBytes = random.between(1, random.pick([4, 40, 400])) + (file.length >> 8);
+  const pieceBytes = random.between(1, random.pick([4, 40, 100, 400])) + (file.length >> 7);
   const again = await read(file, pieceBytes);
   const breach = describeEnding(again) === describeEnding(outcome)
     ? firstDifference(again.packets, outcome.packets)
@@ -83,7 +100,7 @@ function sameInOtherForm(
   outcome: Outcome,
   random: Random,
 ): Breach | Promise<Breach> {
-  if (outcome.ending !== "whole" || random.chance(0.7)) return;
+  if (outcome.ending !== "whole") return;
   if (outcome.facts?.compression.length === 0 && random.chance(0.5)) {
     return differenceOf(pack(random, file), outcome.packets);
   }

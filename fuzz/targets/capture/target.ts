@@ -20,7 +20,6 @@ export function createTarget(): Target<Uint8Array> {
   return {
     unit: "byte",
     categories: { forms: FORMS, endings: ENDINGS },
-    generatedShare: 0.4,
     generate,
     mutate: (file, chance, other) => mutateBytes(file, chance, other, FILE_BYTES_MAX),
     substitute: substituteBytes,
@@ -60,7 +59,8 @@ async function run(file: Uint8Array, feedback: Feedback): Promise<Verdict> {
   feedback.countSteps(file.length);
   // The checks' choices come from the file, so that a saved finding repeats.
   const random = new Random(crc32(file));
-  for (const { kind, rule, check } of CHECKS) {
+  for (const { kind, rule, share, check } of CHECKS) {
+    if (!random.chance(share)) continue;
     const breach = await check(file, outcome, random);
     if (breach !== undefined) return { kind, message: `${rule}, but ${breach}`, identity: rule };
   }

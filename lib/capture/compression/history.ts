@@ -5,13 +5,15 @@ import { BAD_BLOCK, demand } from "./damage.ts";
 const OVERRUN_BYTES = 8;
 /** From here on, a call into the runtime is quicker than a loop. */
 const LONG_COPY_BYTES = 96;
+/** Small files state large windows too, so the whole ring is made only when this is full. */
+const FIRST_RING_BYTES = 16 * 1024;
 
 /**
  * The output of an LZ77 decoder: a ring that holds the present block in one piece, and as much
  * before it as a match may reach.
  */
 export class History {
-  #bytes: Uint8Array = new Uint8Array();
+  #bytes = new Uint8Array(FIRST_RING_BYTES);
   #view = viewOf(this.#bytes);
   #reachBytes = 0;
   #blockBytesMax = 0;
@@ -25,10 +27,6 @@ export class History {
     this.#reachBytes = reachBytes;
     this.#blockBytesMax = blockBytesMax;
     this.#blockStart = this.#position = this.#lapEnd = 0;
-    const ringBytes = reachBytes + 2 * (blockBytesMax + OVERRUN_BYTES);
-    if (this.#bytes.length >= ringBytes) return;
-    this.#bytes = new Uint8Array(ringBytes);
-    this.#view = viewOf(this.#bytes);
   }
 
   /** Gives the block's output, which is valid until more is added, and begins the next block. */
@@ -89,7 +87,15 @@ export class History {
   #claim(count: number): number {
     const at = this.#position;
     demand(at + count - this.#blockStart <= this.#blockBytesMax, BAD_BLOCK);
+    if (at + count + OVERRUN_BYTES > this.#bytes.length) this.#makeWholeRing();
     this.#position = at + count;
     return at;
+  }
+
+  #makeWholeRing(): void {
+    const ring = new Uint8Array(this.#reachBytes + 2 * (this.#blockBytesMax + OVERRUN_BYTES));
+    ring.set(this.#bytes);
+    this.#bytes = ring;
+    this.#view = viewOf(ring);
   }
 }

@@ -1,6 +1,10 @@
 import type { ByteSource } from "../bytes.ts";
 import type { Compression } from "../capture.ts";
 
+// A decoder is loaded only for a file that needs it.
+let gzipModule: typeof import("./gzip.ts") | undefined;
+let framesModule: typeof import("./frames.ts") | undefined;
+
 /** The bytes that a compressed source unpacks to. */
 export class Unpacker implements ByteSource {
   format: Compression;
@@ -33,9 +37,12 @@ export class Unpacker implements ByteSource {
     return piece.length;
   }
 
-  /** A decoder is loaded only for a file that needs it. */
   async #start(): Promise<AsyncGenerator<Uint8Array, boolean>> {
-    if (this.format === "gzip") return (await import("./gzip.ts")).gunzip(this.#source, this.#name);
-    return (await import("./frames.ts")).unpackFrames(this.#source, this.#name, this);
+    if (this.format === "gzip") {
+      gzipModule ??= await import("./gzip.ts");
+      return gzipModule.gunzip(this.#source, this.#name);
+    }
+    framesModule ??= await import("./frames.ts");
+    return framesModule.unpackFrames(this.#source, this.#name, this);
   }
 }

@@ -1,12 +1,13 @@
 // The hex digits on one line of a dump, or of bare hex.
 import { Buffer } from "node:buffer";
 
-/** A fault at `column` of the present line, counted from 0. */
-export class BadHex extends Error {
+/** A fault at `column` of the present line, from 0. Each line of words makes one, so it has no stack. */
+export class BadHex {
+  readonly message: string;
   readonly column: number;
 
-  constructor(cause: string, column: number = 0) {
-    super(cause);
+  constructor(message: string, column: number = 0) {
+    this.message = message;
     this.column = column;
   }
 }
