@@ -1,5 +1,5 @@
 // From the command line to what the engine needs, and back to a command that repeats a finding.
-import { existsSync, realpathSync, statSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { ownPaths, usersPaths } from "../../fuzz/engine/instrument/paths.ts";
 import { codeFile, foldersAbove } from "../../fuzz/engine/launch.ts";
@@ -85,6 +85,7 @@ export function setupOf({ target, operands, flags, mutant, packets }: Request): 
       ? modulePaths(operands[0], flags.instrument ?? [])
       : ownPaths(TARGETS[target].instrumented),
     mutant,
+    denoConfig: target === "module" ? denoConfigOf(operands[0]) : undefined,
     memoryBytes: flags.memory ?? DEFAULTS.memoryBytes,
   };
 }
@@ -94,11 +95,17 @@ function modulePaths(file: string, packages: string[]): string {
   if (!statSync(file).isFile()) throw new InputError(`Cannot load ${file}: it is not a file`);
   const path = realpathSync(file);
   const folders = [dirname(path), resolve()].flatMap(foldersAbove);
-  for (const name of packages) {
+  for (const name of packages.filter((name) => name !== "pktbuf")) {
     if (folders.some((folder) => existsSync(join(folder, "node_modules", name)))) continue;
     throw new InputError(`Cannot instrument ${name}: no node_modules above ${file} holds it`);
   }
   return usersPaths(path, packages);
+}
+
+function denoConfigOf(file: string): string | undefined {
+  return foldersAbove(dirname(realpathSync(file)))
+    .flatMap((folder) => [join(folder, "deno.json"), join(folder, "deno.jsonc")])
+    .find((path) => existsSync(path) && /"import(?:s|Map)"/.test(readFileSync(path, "utf8")));
 }
 
 /** The command that runs a saved input as the campaign ran it. */

@@ -25,19 +25,42 @@ export interface Inquiry {
   prefix: string;
 }
 
+export interface Conclusion {
+  finding: Finding;
+  sample: Sample;
+}
+
 /** Without probes, code starts sooner and its stacks are exact. */
 function depthFor(fault: Fault): Depth {
   return isRunaway(fault) ? "loops" : "none";
 }
 
-export async function investigate(
-  hit: Hit,
-  { setup, listener, folder, prefix }: Inquiry,
-): Promise<{ finding: Finding; sample: Sample }> {
-  const fileOf = ({ base64, extension }: Sample): string =>
-    join(folder, `${prefix}-${hit.fault.kind}-${contentName(base64, 8)}${extension}`);
+/** A finding is never lost: if it cannot be shrunk or confirmed, it stands as it was met. */
+export async function investigate(hit: Hit, inquiry: Inquiry): Promise<Conclusion> {
+  try {
+    return await shrinkAndConfirm(hit, inquiry);
+  } catch (error) {
+    const text = `A finding is saved as it was met. ${(error as Error).message}`;
+    inquiry.listener.onMessage({ type: "warning", text });
+    const { sample, fault } = hit;
+    return { sample, finding: { ...fault, file: fileOf(hit, inquiry), size: sample.size } };
+  }
+}
+
+function fileOf(
+  { sample, fault }: Pick<Hit, "sample" | "fault">,
+  { folder, prefix }: Inquiry,
+): string {
+  return join(
+    folder,
+    `${prefix}-${fault.kind}-${contentName(sample.base64, 8)}${sample.extension}`,
+  );
+}
+
+async function shrinkAndConfirm(hit: Hit, inquiry: Inquiry): Promise<Conclusion> {
+  const { setup, listener } = inquiry;
   const confirm = async ({ sample, fault }: Pick<Hit, "sample" | "fault">) => {
-    const file = fileOf(sample);
+    const file = fileOf({ sample, fault }, inquiry);
     const replayed = await replayInput(
       setup,
       { base64: sample.base64, file },

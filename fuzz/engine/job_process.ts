@@ -56,7 +56,7 @@ async function superviseProcess(
   folder: string,
   { onMessage, onOutput, signal }: JobListener,
 ): Promise<{ isReady: boolean; crash?: Death }> {
-  const { program, args, env } = jobLaunch(order.setup.memoryBytes);
+  const { program, args, env } = jobLaunch(order.setup);
   // In a group of its own, a job is spared Ctrl-C and can be killed with all that it started.
   const child = spawn(program, [...args, folder, String(process.pid)], {
     env,

@@ -2,6 +2,7 @@
 import { dirname, extname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import type { Setup } from "./protocol.ts";
 
 const THIS_FILE = fileURLToPath(import.meta.url);
 
@@ -41,9 +42,11 @@ export const RUNTIME_FLAGS = {
   deno: ["run", "--allow-all", "--quiet", "--no-config", "--node-modules-dir=manual"],
 } as const;
 
-export function jobLaunch(memoryBytes: number): Launch {
+export function jobLaunch({ memoryBytes, denoConfig }: Setup): Launch {
   const flags = "Bun" in globalThis ? RUNTIME_FLAGS.bun : [
-    ...RUNTIME_FLAGS.deno,
+    ...RUNTIME_FLAGS.deno.map((flag) =>
+      flag === "--no-config" && denoConfig ? `--config=${denoConfig}` : flag
+    ),
     "--unstable-detect-cjs",
     "--unstable-sloppy-imports",
     // The watchdog's limit must come first: V8's own ends the process without a word of ours.

@@ -27,6 +27,8 @@ export interface Setup {
   /** The source of a regular expression that matches the paths to instrument. */
   instrumented: string;
   mutant?: Mutant;
+  /** The deno.json whose import map a user's module may need. */
+  denoConfig?: string;
   memoryBytes: number;
 }
 

@@ -66,6 +66,9 @@ export function listInputs(folder: string, warn: (text: string) => void): string
       else warn(`Skipped ${file}: an input may have at most ${formatBytes(INPUT_BYTES_MAX)}`);
     }
   };
+  if (!existsSync(folder)) {
+    throw new InputError(`Cannot read the corpus ${folder}: there is no such folder`);
+  }
   try {
     visit(folder);
   } catch (error) {

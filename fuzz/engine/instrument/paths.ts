@@ -27,5 +27,6 @@ export function usersPaths(file: string, packages: readonly string[]): string {
   ];
   const ours = anyOwn(["lib", "fuzz", "cli"]);
   const others = `(?!(?:${ours})/)(?:${roots.join("|")})(?!(?:.*/)?node_modules/).*${SCRIPT}`;
-  return `^(?:${exactly(file)}$|${others})`;
+  const library = packages.includes("pktbuf") ? `|${ownPaths(["lib"])}` : "";
+  return `^(?:${exactly(file)}$|${others})${library}`;
 }

@@ -14,9 +14,15 @@ export async function loadModule(file: string): Promise<Exports> {
   try {
     return await importOrRequire(path);
   } catch (error) {
-    const { message, detail } = faultOf(error);
+    // Bun gives several syntax errors at once, and their places apart from their messages.
+    const first = error instanceof AggregateError ? error.errors[0] : error;
+    const { message, detail = placeOf(first?.position) } = faultOf(first);
     throw new TargetError(`Cannot load ${file}: ${message}${detail ? `\n${detail}` : ""}`);
   }
+}
+
+function placeOf(position?: { file: string; line: number; column: number }): string | undefined {
+  return position?.line ? `at ${position.file}:${position.line}:${position.column}` : undefined;
 }
 
 /** Bun lets any module use the names of CommonJS. This makes Deno as forgiving. */
