@@ -106,12 +106,11 @@ function mutateFrame(frame: Uint8Array, { random, settings }: Scene, chance: Cha
 /** Puts one side of a comparison in the first field that holds the other, behind a good CRC. */
 export function substituteField(input: HubInput, [left, right]: Comparison): HubInput[] {
   if (!isByte(left) || !isByte(right)) return [];
-  // Ports, opcodes and sizes are compared all the time, and the generator draws them all.
-  const isCommon = (value: number) => value <= input.settings.ports + FIELD_BYTES || value === 255;
-  if ([left, right].every((value) => isCommon(value) || value % 64 === 0)) return [];
+  // Small and round numbers are compared all the time, so a field that holds one says nothing.
+  const telling = [left, right].filter((value) => value > 16 && value < 254 && value % 16 !== 0);
   for (const [index, step] of input.steps.entries()) {
     const fields = step.bytes.subarray(1, kindOf(step.bytes[0]) === KIND.command ? FIELD_BYTES : 3);
-    const at = 1 + fields.findIndex((byte) => byte !== 0 && (byte === left || byte === right));
+    const at = 1 + fields.findIndex((byte) => telling.includes(byte));
     if (at === 0 || !isSealed(framesIn(step.bytes)[0])) continue;
     const bytes = step.bytes.with(at, step.bytes[at] === left ? right : left);
     seal(framesIn(bytes)[0]);
