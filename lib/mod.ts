@@ -8,4 +8,5 @@ export * from "./picture/mod.ts";
 export * from "./pool/mod.ts";
 export * from "./protocol/mod.ts";
 export * from "./replay/mod.ts";
+export * from "./script/mod.ts";
 export * from "./traffic/mod.ts";
