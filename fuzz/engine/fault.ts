@@ -13,6 +13,10 @@ const WORKING_FOLDER = process.cwd().replace(/^\/$/, "\0");
 const FOREIGN_FRAME =
   /[ (](?:node:|ext:|native|internal:|unknown\)?$|<anonymous>\)?$)|[\\/]fuzz[\\/](?:engine|targets[\\/]module)[\\/]/;
 
+/** Many faults throw from one such function, so it is the caller that tells them apart. */
+const THROWING_HELPER =
+  /^at (?:\w+\.)?(?:(?:assert|fail|throw|expect)\w*|check|ensure|invariant|panic|raise|error) /;
+
 /** Frames of files in `hiddenFolder` are left out too. */
 export function faultOf(thrown: unknown, hiddenFolder?: string): Fault {
   if (!(thrown instanceof Error)) {
@@ -31,15 +35,22 @@ export function faultOf(thrown: unknown, hiddenFolder?: string): Fault {
   );
   if (thrown instanceof InvariantError) return { kind: "invariant", message: text, detail };
   if (text.startsWith("Maximum call stack size exceeded")) {
-    return { kind: "stack-overflow", message: "The call stack overflowed", detail };
+    const identity = recurringFunction(frames);
+    return { kind: "stack-overflow", message: "The call stack overflowed", detail, identity };
   }
   const message = `${thrown.name}: ${text}`;
   if (/^RangeError: (?:Out of memory|Array buffer allocation failed)/.test(message)) {
     return { kind: "memory", message, detail, identity: "" };
   }
   // Messages often quote the input, so the place that threw tells exceptions apart better.
-  const identity = frames.length > 0 ? `${thrown.name} ${frames[0]}` : undefined;
-  return { kind: "exception", message, detail, identity };
+  const place = frames.find((frame) => !THROWING_HELPER.test(frame)) ?? frames[0];
+  return { kind: "exception", message, detail, identity: place && `${thrown.name} ${place}` };
+}
+
+/** The same for one endless recursion, wherever in its cycle the stack ran out. */
+function recurringFunction(frames: readonly string[]): string {
+  const names = frames.map((frame) => frame.replace(/:\d+:\d+\)?$/, ""));
+  return names.filter((name, index) => names.indexOf(name) < index).sort()[0] ?? "";
 }
 
 /** A frame as both runtimes can spell it: with a path, not a URL. */

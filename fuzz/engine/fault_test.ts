@@ -1,0 +1,36 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { faultOf, signature } from "./fault.ts";
+
+function signatureOf(message: string, ...frames: string[]): string {
+  const error = new RangeError(message);
+  error.stack = [message, ...frames.map((frame) => `    at ${frame}`)].join("\n");
+  return signature(faultOf(error));
+}
+
+test("exceptions are one fault if they come from one place, whatever they quote", () => {
+  const first = signatureOf("bad token x", "read (node:buffer:1:1)", "parse (/a.js:3:5)");
+  assert.equal(signatureOf("bad token yy", "parse (file:///a.js:3:5)", "other (/a.js:9:1)"), first);
+  assert.notEqual(signatureOf("bad token x", "parse (/a.js:4:5)"), first);
+});
+
+test("a helper that throws for many faults does not make them one", () => {
+  const from = (line: number) => signatureOf("no", "fail (/a.js:1:1)", `parse (/a.js:${line}:1)`);
+  assert.notEqual(from(5), from(6));
+});
+
+test("stack overflows are told apart by the functions that recur", () => {
+  const of = (...names: string[]) =>
+    signatureOf(
+      "Maximum call stack size exceeded",
+      ...names.map((name, at) => `${name} (/a.js:${at}:1)`),
+    );
+  assert.equal(of("leaf", "odd", "even", "odd", "even"), of("even", "odd", "even", "odd"));
+  assert.notEqual(of("list", "list"), of("tree", "tree"));
+});
+
+test("without an identity, faults that differ only in their numbers are one", () => {
+  const of = (message: string) => signature({ kind: "mismatch", message });
+  assert.equal(of("pktlen is 1,400, not 0x5dc"), of("pktlen is 7, not 9"));
+  assert.notEqual(of("pktlen is 7"), of("m_len is 7"));
+});
