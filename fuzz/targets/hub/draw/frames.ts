@@ -17,7 +17,7 @@ function drawStranger({ random, settings: { ports } }: Scene): number {
 
 function drawAddress(scene: Scene): number {
   const { random, floodShare, namedAddresses } = scene;
-  if (namedAddresses.length > 0 && random.chance(0.4)) return random.pick(namedAddresses);
+  if (namedAddresses.length > 0 && random.chance(0.5)) return random.pick(namedAddresses.slice(-3));
   if (random.chance(floodShare)) return NO_ONE_PORT;
   return random.chance(0.05) ? drawStranger(scene) : drawPort(scene);
 }
@@ -36,10 +36,10 @@ function padded(random: Random, frame: Uint8Array, from: number): Uint8Array {
   return seal(frame);
 }
 
-export function drawData(scene: Scene, address: number = drawAddress(scene)): Uint8Array {
+export function drawData(scene: Scene): Uint8Array {
   const { random } = scene;
   const kind = random.chance(0.8) ? KIND.data : random.pick([4, 63, random.between(4, 63)]);
-  return padded(random, makeFrame(kind, drawSizeClass(scene), [address]), 2);
+  return padded(random, makeFrame(kind, drawSizeClass(scene), [drawAddress(scene)]), 2);
 }
 
 /** It looks like data or like a command, but for its kind. */
@@ -53,7 +53,10 @@ export function drawForged(scene: Scene): Uint8Array {
 type Arguments = (scene: Scene, isBad: () => boolean, room: number) => number[];
 
 function portArgument(scene: Scene, isBad: boolean): number {
-  return isBad ? drawStranger(scene) : drawPort(scene);
+  if (isBad) return drawStranger(scene);
+  const port = drawPort(scene);
+  scene.namedAddresses.push(port);
+  return port;
 }
 
 function upTo({ random }: Scene, isBad: boolean, most: number): number {
@@ -90,10 +93,10 @@ function drawRoutes(scene: Scene, isBad: () => boolean, room: number): number[] 
     random.chance(0.6) ? drawPort(scene) : Math.min(drawStranger(scene), 254),
     random.chance(0.15) ? NO_ONE_PORT : random.below(scene.settings.ports),
   ]);
-  if (length > 0) namedAddresses.push(routes[0][0], routes[length - 1][0]);
+  if (length > 0) namedAddresses.push(routes[length - 1][0], routes[0][0]);
   if (length > 0 && isBad()) {
     const route = routes[random.chance(0.5) ? length - 1 : random.below(length)];
-    if (random.chance(0.5)) route[0] = NO_ONE_PORT;
+    if (random.chance(0.35)) route[0] = NO_ONE_PORT;
     else route[1] = drawStranger(scene);
     if (random.chance(0.7)) return [length, ...routes.flat()];
   }

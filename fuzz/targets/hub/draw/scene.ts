@@ -15,7 +15,7 @@ export interface Scene {
   /** The most frames in one record. */
   readonly burstMax: number;
   readonly opcodes: readonly number[];
-  /** Those that `route` commands have named so far, refused ones too. */
+  /** Those that commands have named so far, refused ones too. */
   readonly namedAddresses: number[];
   readonly commandShare: number;
   /** Of the commands. */
@@ -30,7 +30,8 @@ export interface Scene {
 }
 
 export function drawScene(random: Random, settings: Settings): Scene {
-  const opcodes = OPCODES.map((_, opcode) => opcode).filter(() => random.chance(0.3));
+  // A list can be wrong in many more ways than the other commands can.
+  const opcodes = [...OPCODES.keys(), OPCODES.indexOf("route")].filter(() => random.chance(0.3));
   const { ratesBps } = settings;
   return {
     random,
@@ -43,7 +44,7 @@ export function drawScene(random: Random, settings: Settings): Scene {
     opcodes: opcodes.length > 0 ? opcodes : [random.below(OPCODES.length)],
     namedAddresses: [],
     commandShare: random.pick([0, 0.15, 0.25, 0.25, 0.4, 0.7]),
-    malformedShare: random.pick([0, 0.2, 0.5]),
+    malformedShare: random.pick([0, 0.25, 0.6]),
     damageShare: random.pick([0, 0, 0.05, 0.15, 0.4]),
     floodShare: random.pick([0, 0.1, 0.4]),
     largeShare: random.pick([0, 0, 0.15, 0.5]),

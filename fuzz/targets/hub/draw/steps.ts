@@ -1,6 +1,7 @@
 // Puts frames on the wires: in any cut, whole or damaged, at times that tie with other events.
 import { randomBytes } from "../../../engine/kit/bytes.ts";
 import { joinBytes, type Step } from "../input.ts";
+import { KIND, kindOf } from "../reference/frames.ts";
 import { byteTimePs } from "../reference/model.ts";
 import { drawCommand, drawData, drawForged } from "./frames.ts";
 import type { Scene } from "./scene.ts";
@@ -88,11 +89,15 @@ export function drawStep(scene: Scene): Step {
   const { random } = scene;
   const count = random.chance(0.5) ? 1 : random.between(1, scene.burstMax);
   const parts = Array.from({ length: count }, () => drawWhole(scene));
-  if (random.chance(scene.damageShare / 2)) parts[count - 1] = drawFragment(scene);
+  // What a command did, or should not have done, shows only in the data after it.
+  if (kindOf(parts[count - 1][0]) === KIND.command && random.chance(0.4)) {
+    parts.push(drawData(scene));
+  }
+  if (random.chance(scene.damageShare / 2)) parts[parts.length - 1] = drawFragment(scene);
   return {
     port: drawSender(scene),
     gapNs: random.chance(scene.pauseShare) ? drawGapNs(scene) : 0,
-    bytes: count === 1 ? parts[0] : joinBytes(parts),
+    bytes: parts.length === 1 ? parts[0] : joinBytes(parts),
   };
 }
 
