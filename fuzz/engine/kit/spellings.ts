@@ -7,7 +7,9 @@ export type Spelling = readonly [seen: Uint8Array, wanted: Uint8Array];
 /** A value that stands everywhere, such as 0, says little about where it was read. */
 const PLACES_MAX = 32;
 
-const known = new WeakMap<Comparison, Spelling[]>();
+/** A corpus holds too many comparisons to keep the spellings of all. */
+const KNOWN_MAX = 2048;
+const known = new Map<Comparison, Spelling[]>();
 
 export function integerBytes(value: number, width: number, littleEndian: boolean): Uint8Array {
   const bytes = new Uint8Array(width);
@@ -31,6 +33,7 @@ export function spellings(comparison: Comparison): Spelling[] {
       ? numberSpellings(Number(left), Number(right))
       : [[left, right] as const];
     result = forward.flatMap(([seen, wanted]) => [[seen, wanted], [wanted, seen]]);
+    if (known.size >= KNOWN_MAX) known.clear();
     known.set(comparison, result);
   }
   return result;
