@@ -202,3 +202,13 @@ test("NetBSD's copy-on-write stops filling at a buffer of another type", () => {
   const made = bsd.m_makewritable(m, 0, bsd.M_COPYALL);
   assert.deepEqual([made.error, lengths(bsd, made.m)], [0, [10, 10]]);
 });
+
+test("NetBSD's m_pulldown fails where a denied cluster would leave the range in pieces", () => {
+  const bsd = netbsd(new Pool());
+  const pulls = (length: number) => {
+    const m = bsd.m_devget(frame(1000))!;
+    bsd.pool.faults.failOnly(2);
+    return bsd.m_pulldown(m, 1, length) !== null;
+  };
+  assert.deepEqual([pulls(457), bsd.pool.usedBytes, pulls(456)], [false, 0, true]);
+});

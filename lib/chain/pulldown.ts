@@ -38,7 +38,9 @@ function makeContiguous(
 
   if (missing <= 0) {
     if (k.profile.pullsDownWritable ? usable : acceptable) return at(k, slot, position);
-    return at(k, moveTail(k, slot, position), 0);
+    const moved = moveTail(k, slot, position);
+    // NetBSD's copy makes do with inline storage if a cluster is denied, and may then be too short.
+    return at(k, moved !== null && moved.len >= length ? moved : null, 0);
   }
   const following = slot.next!;
   if (usable && slot.trailingSpace >= missing) {
