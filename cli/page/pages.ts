@@ -3,6 +3,7 @@ import { formatDuration } from "../../lib/base/format.ts";
 import { portFigures } from "../../lib/hub/figures.ts";
 import type { Hub } from "../../lib/hub/hub.ts";
 import { POLICIES } from "../../lib/hub/settings.ts";
+import { portLoads } from "../../lib/replay/demand.ts";
 import { Losses } from "../../lib/replay/losses.ts";
 import type { ReplayReport } from "../../lib/replay/report.ts";
 import { type SizeReport, Sizing } from "../../lib/replay/sizing.ts";
@@ -51,12 +52,13 @@ export function sizePage(
   const { hub } = simulation;
   const timeline = new Timeline(hub);
   const losses = new Losses(hub.clock, hub.ports.length);
-  const { demand } = finishWork(trials.play(simulation, [timeline, losses]));
+  hub.watch([timeline, losses]);
+  finishWork(trials.play(simulation));
 
   const story = sizeStory(report, context);
   const data = pageData(hub, timeline, report);
   const { poolBytes, policy } = hub.settings;
-  const ports = { ports: portFigures(hub), portLoads: demand.loads(), drops: losses.figures() };
+  const ports = { ports: portFigures(hub), portLoads: portLoads(hub), drops: losses.figures() };
   return page(`${context.inputName} · pktbuf size`, [
     storyMarkup(story),
     ...story.tables.map(tableMarkup),

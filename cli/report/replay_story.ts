@@ -8,7 +8,7 @@ import {
 import { dropCount } from "../../lib/hub/figures.ts";
 import type { DropCause } from "../../lib/hub/observer.ts";
 import type { Place } from "../../lib/replay/arrivals.ts";
-import { OVERLOAD_LEAST } from "../../lib/replay/demand.ts";
+import { worstOverload } from "../../lib/replay/demand.ts";
 import type { Burst } from "../../lib/replay/losses.ts";
 import { type Advice, roundUp } from "../../lib/replay/remedies.ts";
 import type { ReplayReport } from "../../lib/replay/report.ts";
@@ -163,12 +163,10 @@ function guesses({ hub: { dropped }, settings, pool, portLoads }: ReplayReport):
     "--pool",
     dropped.queueFull > 0 && settings.policy === "dynamic" && "--alpha",
   ].filter(Boolean).join(" or ");
-  const load = Math.max(...portLoads);
+  const overload = worstOverload(portLoads);
   return [
     `A larger ${settingsToRaise}. On the same input, pktbuf size finds the pool for each policy.`,
-    ...(load > OVERLOAD_LEAST
-      ? [overloadSentence({ port: portLoads.indexOf(load), load }, shortOfPool)]
-      : []),
+    ...(overload ? [overloadSentence(overload, shortOfPool)] : []),
   ];
 }
 

@@ -72,8 +72,8 @@ const MUTANTS: readonly Omit<Mutant, "target">[] = [
     file: "lib/hub/hub.ts",
     find: "if (victim === null)",
     replace: "const busy = victim ? null : this.ports.find((port) => port.leaving); " +
-      'if (busy) { this.#evict(busy, busy.leaving, "pushedOut"); busy.leaving = null; ' +
-      "this.#sendNext(busy); continue; } if (victim === null)",
+      'if (busy) { this.evict(busy, busy.leaving, "pushedOut"); busy.leaving = null; ' +
+      "this.sendNext(busy); continue; } if (victim === null)",
   },
   {
     name: "reply-overtakes",

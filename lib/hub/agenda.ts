@@ -1,6 +1,8 @@
 /** Room for the list to creep along, for each port, before it is moved back. */
 const SLOTS_PER_PORT = 16;
 const FIRST_SLOT = 8;
+/** In a list up to this long, choosing the nearer end costs more than it saves. */
+const SHORT = 16;
 
 /**
  * When each port next has one kind of event, as a sorted list with the lowest port first on a tie.
@@ -8,53 +10,66 @@ const FIRST_SLOT = 8;
  * beats a tournament tree, which pays for its whole height twice for each event.
  */
 export class Agenda {
+  /** `Infinity` when no port has an event. */
+  earliestPs = Infinity;
   /** The events lie from `#head` up to `#tail`, where `Infinity` ends them. */
-  readonly #timesPs: Float64Array;
-  readonly #ports: Uint8Array;
-  #head = FIRST_SLOT;
-  #tail = FIRST_SLOT;
+  declare private readonly timesPs: Float64Array;
+  declare private readonly ports: Uint8Array;
+  private head = FIRST_SLOT;
+  private tail = FIRST_SLOT;
 
   constructor(portCount: number) {
     const slots = 256 + SLOTS_PER_PORT * portCount;
-    this.#timesPs = new Float64Array(slots).fill(Infinity);
-    this.#ports = new Uint8Array(slots);
-  }
-
-  /** `Infinity` when no port has an event. */
-  get earliestPs(): number {
-    return this.#timesPs[this.#head];
+    this.timesPs = new Float64Array(slots).fill(Infinity);
+    this.ports = new Uint8Array(slots);
   }
 
   /** Removes the earliest event, and gives its port. */
   takeEarliest(): number {
-    return this.#ports[this.#head++];
+    const slot = this.head++;
+    this.earliestPs = this.timesPs[slot + 1];
+    return this.ports[slot];
   }
 
   /** For a port that has no event here. */
   add(port: number, timePs: number): void {
-    if (this.#tail === this.#ports.length - 1 || this.#head === 0) this.#moveBack();
-    const isEarly = timePs < this.#timesPs[(this.#head + this.#tail - 1) >> 1];
-    const slot = isEarly ? this.#openFromHead(port, timePs) : this.#openFromTail(port, timePs);
-    this.#timesPs[slot] = timePs;
-    this.#ports[slot] = port;
+    if (this.tail === this.ports.length - 1 || this.head === 0) this.moveBack();
+    const timesPs = this.timesPs;
+    const ports = this.ports;
+    const head = this.head;
+    let slot = this.tail;
+    if (slot - head > SHORT && timePs < timesPs[(head + slot) >> 1]) {
+      slot = this.openFromHead(port, timePs);
+    } else {
+      for (this.tail++; slot > head; slot--) {
+        const beforePs = timesPs[slot - 1];
+        if (beforePs < timePs || (beforePs === timePs && ports[slot - 1] < port)) break;
+        timesPs[slot] = beforePs;
+        ports[slot] = ports[slot - 1];
+      }
+    }
+    timesPs[slot] = timePs;
+    ports[slot] = port;
+    this.earliestPs = timesPs[this.head];
   }
 
   remove(port: number): void {
-    const slot = this.#ports.subarray(0, this.#tail).indexOf(port, this.#head);
+    const slot = this.ports.subarray(0, this.tail).indexOf(port, this.head);
     if (slot < 0) return;
-    this.#timesPs.copyWithin(this.#head + 1, this.#head, slot);
-    this.#ports.copyWithin(this.#head + 1, this.#head, slot);
-    this.#head++;
+    this.timesPs.copyWithin(this.head + 1, this.head, slot);
+    this.ports.copyWithin(this.head + 1, this.head, slot);
+    this.takeEarliest();
   }
 
   moveOrigin(shiftPs: number): void {
-    for (let slot = this.#head; slot < this.#tail; slot++) this.#timesPs[slot] -= shiftPs;
+    for (let slot = this.head; slot < this.tail; slot++) this.timesPs[slot] -= shiftPs;
+    this.earliestPs -= shiftPs;
   }
 
-  #openFromHead(port: number, timePs: number): number {
-    const timesPs = this.#timesPs;
-    const ports = this.#ports;
-    let slot = this.#head--;
+  private openFromHead(port: number, timePs: number): number {
+    const timesPs = this.timesPs;
+    const ports = this.ports;
+    let slot = this.head--;
     for (; timesPs[slot] < timePs || (timesPs[slot] === timePs && ports[slot] < port); slot++) {
       timesPs[slot - 1] = timesPs[slot];
       ports[slot - 1] = ports[slot];
@@ -62,25 +77,11 @@ export class Agenda {
     return slot - 1;
   }
 
-  #openFromTail(port: number, timePs: number): number {
-    const timesPs = this.#timesPs;
-    const ports = this.#ports;
-    const head = this.#head;
-    let slot = this.#tail++;
-    for (; slot > head; slot--) {
-      const beforePs = timesPs[slot - 1];
-      if (beforePs < timePs || (beforePs === timePs && ports[slot - 1] < port)) break;
-      timesPs[slot] = beforePs;
-      ports[slot] = ports[slot - 1];
-    }
-    return slot;
-  }
-
-  #moveBack(): void {
-    this.#timesPs.copyWithin(FIRST_SLOT, this.#head, this.#tail);
-    this.#ports.copyWithin(FIRST_SLOT, this.#head, this.#tail);
-    this.#tail += FIRST_SLOT - this.#head;
-    this.#head = FIRST_SLOT;
-    this.#timesPs.fill(Infinity, this.#tail);
+  private moveBack(): void {
+    this.timesPs.copyWithin(FIRST_SLOT, this.head, this.tail);
+    this.ports.copyWithin(FIRST_SLOT, this.head, this.tail);
+    this.tail += FIRST_SLOT - this.head;
+    this.head = FIRST_SLOT;
+    this.timesPs.fill(Infinity, this.tail);
   }
 }

@@ -6,8 +6,8 @@ import type { StoreOptions } from "./store_options.ts";
 
 /** Keeps the hub's packets as mbuf chains, in a pool of their own. */
 export class ChainStore implements PacketStore {
-  readonly pool: Pool;
-  readonly bsd: Bsd;
+  declare readonly pool: Pool;
+  declare readonly bsd: Bsd;
 
   /** `piecesMax` is the room for chains that are cut up outside the budget. */
   constructor(

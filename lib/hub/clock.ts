@@ -1,4 +1,5 @@
 import { Agenda } from "./agenda.ts";
+import { PortSet } from "./port_set.ts";
 
 export const SECOND_PS = 1e12;
 
@@ -10,14 +11,15 @@ export class Clock {
   originSeconds = 0;
   nowPs = 0;
   /** The three kinds of event, in the order in which they run at one instant. */
-  readonly transmissionEnds: Agenda;
-  readonly completions: Agenda;
-  readonly beginnings: Agenda;
+  declare readonly transmissionEnds: Agenda;
+  /** For a port that receives nothing, this is the end of its device's back-off. */
+  declare readonly completions: Agenda;
+  /** These are all due now. */
+  readonly beginnings: PortSet = new PortSet();
 
   constructor(portCount: number) {
     this.transmissionEnds = new Agenda(portCount);
     this.completions = new Agenda(portCount);
-    this.beginnings = new Agenda(portCount);
   }
 
   /** Since the start. It is rounded down to a nanosecond, and exact for the first 104 days. */
@@ -26,11 +28,8 @@ export class Clock {
   }
 
   get nextEventPs(): number {
-    return Math.min(
-      this.transmissionEnds.earliestPs,
-      this.completions.earliestPs,
-      this.beginnings.earliestPs,
-    );
+    if (!this.beginnings.isEmpty) return this.nowPs;
+    return Math.min(this.transmissionEnds.earliestPs, this.completions.earliestPs);
   }
 
   moveOrigin(seconds: number): void {
@@ -39,6 +38,5 @@ export class Clock {
     this.nowPs -= shiftPs;
     this.transmissionEnds.moveOrigin(shiftPs);
     this.completions.moveOrigin(shiftPs);
-    this.beginnings.moveOrigin(shiftPs);
   }
 }

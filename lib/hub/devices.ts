@@ -1,21 +1,23 @@
 import type { PacketRecord } from "../capture/packet.ts";
-import { type Backlog, NO_ENTRY } from "./backlog.ts";
+import type { Backlog } from "./backlog.ts";
 import { type Clock, SECOND_PS } from "./clock.ts";
 import type { Hub } from "./hub.ts";
-import type { Port } from "./port.ts";
+import type { DueRecord, Port } from "./port.ts";
 
 /** The origin moves before the clock passes this, which leaves room for the longest timeout. */
 const HORIZON_SECONDS = 1000;
 const HORIZON_PS = HORIZON_SECONDS * SECOND_PS;
+/** As a count of events, which is never reached. */
+const ALL = -1;
 
 /**
  * The devices on a hub's ports, and the loop that runs all events in order. Each device sends its
  * records one after another. A subclass says what a record is: a packet, or a run of frame bytes.
  */
 export abstract class Devices {
-  readonly hub: Hub;
-  readonly backlog: Backlog;
-  protected readonly clock: Clock;
+  declare readonly hub: Hub;
+  declare readonly backlog: Backlog;
+  declare protected readonly clock: Clock;
 
   constructor(hub: Hub, backlog: Backlog) {
     this.hub = hub;
@@ -24,7 +26,7 @@ export abstract class Devices {
   }
 
   /** The first byte of the port's next packet arrives. This must schedule its completion. */
-  protected abstract begin(port: Port): void;
+  protected abstract begin(port: Port, due: DueRecord): void;
 
   /** The packet that was on its way in is whole, or is given up. */
   protected abstract complete(port: Port): void;
@@ -37,9 +39,8 @@ export abstract class Devices {
     number: number,
     destination: number,
   ): void {
-    const idle = !port.receiving && this.backlog.oldest(port.number) === NO_ENTRY;
-    this.backlog.add(port.number, record, start, number, destination);
-    if (idle) this.clock.beginnings.add(port.number, this.clock.nowPs);
+    if (!port.receiving && port.oldestDue === null) this.clock.beginnings.add(port.number);
+    this.backlog.add(port, record, start, number, destination);
   }
 
   /**
@@ -48,10 +49,11 @@ export abstract class Devices {
    */
   advanceTo(seconds: number, picoseconds: number): void {
     const clock = this.clock;
-    if (seconds - clock.originSeconds > HORIZON_SECONDS) this.#approach(seconds);
+    if (seconds - clock.originSeconds > HORIZON_SECONDS) this.approach(seconds);
     const limitPs = (seconds - clock.originSeconds) * SECOND_PS + picoseconds;
-    while (this.#runNext(limitPs));
-    if (limitPs > clock.nowPs) clock.nowPs = limitPs;
+    if (limitPs <= clock.nowPs) return;
+    this.run(limitPs, ALL);
+    clock.nowPs = limitPs;
   }
 
   /** Runs the next event, whenever it is. Gives false if there is none. */
@@ -59,7 +61,8 @@ export abstract class Devices {
     const nextPs = this.clock.nextEventPs;
     if (nextPs === Infinity) return false;
     if (nextPs > HORIZON_PS) this.moveOrigin(Math.floor(nextPs / SECOND_PS));
-    return this.#runNext(Infinity);
+    this.run(Infinity, 1);
+    return true;
   }
 
   /** Runs until every record has come in and every queue is empty. */
@@ -72,54 +75,51 @@ export abstract class Devices {
   }
 
   /** Brings the origin near a distant time, skipping each silence in one step. */
-  #approach(seconds: number): void {
+  private approach(seconds: number): void {
     const clock = this.clock;
     while (seconds - clock.originSeconds > HORIZON_SECONDS) {
-      while (this.#runNext(HORIZON_PS));
+      this.run(HORIZON_PS, ALL);
       const silentSeconds = Math.floor(clock.nextEventPs / SECOND_PS);
       this.moveOrigin(Math.min(seconds - clock.originSeconds, silentSeconds));
     }
   }
 
-  #runNext(limitPs: number): boolean {
+  /** Runs the events up to `limitPs` but the beginnings at it, or the first `count` of them. */
+  private run(limitPs: number, count: number): void {
     const { clock, hub } = this;
-    const endPs = clock.transmissionEnds.earliestPs;
-    const completionPs = clock.completions.earliestPs;
-    const beginningPs = clock.beginnings.earliestPs;
-    if (endPs <= completionPs && endPs <= beginningPs) {
-      if (endPs > limitPs) return false;
-      clock.nowPs = endPs;
-      hub.endTransmission(hub.ports[clock.transmissionEnds.takeEarliest()]);
-    } else if (completionPs <= beginningPs) {
-      if (completionPs > limitPs) return false;
-      clock.nowPs = completionPs;
-      this.#runCompletion(hub.ports[clock.completions.takeEarliest()]);
-    } else {
-      if (beginningPs >= limitPs) return false;
-      clock.nowPs = beginningPs;
-      this.#runBeginning(hub.ports[clock.beginnings.takeEarliest()]);
+    const { transmissionEnds, completions, beginnings } = clock;
+    const { ports, observer } = hub;
+    for (let left = count; left !== 0; left--) {
+      const endPs = transmissionEnds.earliestPs;
+      const completionPs = completions.earliestPs;
+      const nextPs = endPs <= completionPs ? endPs : completionPs;
+      if (!beginnings.isEmpty && nextPs > clock.nowPs) {
+        if (clock.nowPs >= limitPs) return;
+        this.runBeginning(ports[beginnings.takeLowest()]);
+      } else {
+        if (nextPs > limitPs) return;
+        clock.nowPs = nextPs;
+        if (endPs <= completionPs) hub.endTransmission(ports[transmissionEnds.takeEarliest()]);
+        else this.runCompletion(ports[completions.takeEarliest()]);
+      }
+      observer?.eventEnded?.();
     }
-    hub.observer.eventEnded?.();
-    return true;
   }
 
-  #runBeginning(port: Port): void {
-    const clock = this.clock;
+  private runBeginning(port: Port): void {
+    const { clock } = this;
     if (port.backoffEndPs > clock.nowPs) {
-      return clock.beginnings.add(port.number, port.backoffEndPs);
+      return clock.completions.add(port.number, port.backoffEndPs);
     }
     port.received++;
     port.receiving = true;
-    this.begin(port);
+    this.begin(port, port.oldestDue!);
   }
 
-  #runCompletion(port: Port): void {
-    const clock = this.clock;
-    this.complete(port);
+  private runCompletion(port: Port): void {
+    if (port.receiving) this.complete(port);
     port.receiving = false;
     port.arriving = null;
-    if (this.backlog.oldest(port.number) !== NO_ENTRY) {
-      clock.beginnings.add(port.number, clock.nowPs);
-    }
+    if (port.oldestDue !== null) this.clock.beginnings.add(port.number);
   }
 }

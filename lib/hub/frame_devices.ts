@@ -1,10 +1,9 @@
 import { LINK_HUB_FRAMES, type PacketRecord } from "../capture/packet.ts";
-import { NO_ENTRY } from "./backlog.ts";
 import { SECOND_PS } from "./clock.ts";
 import { Devices } from "./devices.ts";
 import { frameBytesOf, KIND, kindOf } from "./frame.ts";
 import { FrameRouter } from "./frame_router.ts";
-import type { Port } from "./port.ts";
+import type { DueRecord, Port } from "./port.ts";
 
 /** How far a port's stream of bytes has come. */
 class Wire {
@@ -31,14 +30,12 @@ export class FrameDevices extends Devices {
     this.#takeBytes(port);
   }
 
-  protected begin(port: Port): void {
-    const { backlog, hub } = this;
+  protected begin(port: Port, due: DueRecord): void {
+    const { hub } = this;
     const wire = this.#wires[port.number];
-    const entry = backlog.oldest(port.number);
-    const bytes = backlog.bytes(entry);
-    const start = backlog.start(entry) + wire.takenBytes;
-    const number = backlog.number(entry);
-    hub.observer.frameBegins?.(port, bytes[start]);
+    const { bytes, number } = due;
+    const start = due.start + wire.takenBytes;
+    hub.observer?.frameBegins?.(port, bytes[start]);
     const frameBytes = frameBytesOf(bytes[start]);
     const isCommand = kindOf(bytes[start]) === KIND.command;
     const inSlot = isCommand ? hub.memory.takeSlot(port, number, frameBytes) : null;
@@ -67,20 +64,20 @@ export class FrameDevices extends Devices {
     const { backlog, clock, hub } = this;
     const wire = this.#wires[port.number];
     let endPs = Math.max(wire.lastByteEndPs, clock.nowPs);
-    while (wire.missingBytes > 0 && backlog.oldest(port.number) !== NO_ENTRY) {
-      const entry = backlog.oldest(port.number);
-      const count = Math.min(wire.missingBytes, backlog.keptBytes(entry) - wire.takenBytes);
+    while (wire.missingBytes > 0 && port.oldestDue !== null) {
+      const due = port.oldestDue;
+      const count = Math.min(wire.missingBytes, due.keptBytes - wire.takenBytes);
       const packet = port.arriving;
       if (packet !== null) {
-        const start = backlog.start(entry) + wire.takenBytes;
-        hub.observer.bytesArrived?.(packet, packet.keptBytes, backlog.bytes(entry), start, count);
-        hub.memory.append(packet, backlog.bytes(entry), start, count);
+        const start = due.start + wire.takenBytes;
+        hub.observer?.bytesArrived?.(packet, packet.keptBytes, due.bytes, start, count);
+        hub.memory.append(packet, due.bytes, start, count);
       }
       endPs += count * port.byteTimePs;
       wire.missingBytes -= count;
       wire.takenBytes += count;
-      if (wire.takenBytes === backlog.keptBytes(entry)) {
-        backlog.removeOldest(port.number);
+      if (wire.takenBytes === due.keptBytes) {
+        backlog.remove(port, due);
         wire.takenBytes = 0;
       }
     }

@@ -16,11 +16,13 @@ export const FLOOD = -1;
  * sending. `Devices` drive it, one event at a time.
  */
 export class Hub {
-  readonly settings: HubSettings;
-  readonly clock: Clock;
-  readonly ports: readonly Port[];
-  readonly memory: Memory;
-  observer: HubObserver = combineObservers([]);
+  declare readonly settings: HubSettings;
+  declare readonly clock: Clock;
+  declare readonly ports: readonly Port[];
+  declare readonly memory: Memory;
+  /** `null` while drops are all that is watched, which keeps every other hook off the fast path. */
+  observer: HubObserver | null = null;
+  private reportDrop: HubObserver["dropped"] = undefined;
 
   extraCopies = 0;
   commands = 0;
@@ -29,35 +31,46 @@ export class Hub {
   failedAllocations = 0;
   /** The number of the packet that was last given pool memory. */
   latestPacket = 0;
+  /** When a packet was last offered to a port. */
+  lastForwardPs = 0;
   readonly dropped = Object.fromEntries(DROP_CAUSES.map((cause) => [cause, 0])) as Record<
     DropCause,
     number
   >;
   readonly waits: Waits = new Waits();
 
-  #policy: Policy = "shared";
-  #alphaNumerator = 1;
-  #alphaDenominator = 1;
-  readonly #backoffPs: number;
+  private policy: Policy = "shared";
+  private alphaNumerator = 1;
+  private alphaDenominator = 1;
+  /** The most, over all offers, of used + queue ÷ alpha, times alpha's numerator. */
+  private peakNeed = 0;
+  declare private readonly backoffPs: number;
 
   constructor(settings: HubSettings, store: PacketStore) {
     this.settings = settings;
     this.clock = new Clock(settings.ports);
     this.ports = Array.from({ length: settings.ports }, (_, number) => new Port(number, settings));
     this.memory = new Memory(settings.poolBytes, store);
-    this.#backoffPs = Math.round(settings.backoffNs * 1000);
+    this.backoffPs = Math.round(settings.backoffNs * 1000);
     this.setPolicy(settings.policy, settings.alpha);
   }
 
+  /** The smallest pool in which the dynamic threshold would have let every offer so far pass. */
+  get dynamicNeedBytes(): number {
+    return Math.ceil(this.peakNeed / this.alphaNumerator);
+  }
+
   watch(observers: readonly HubObserver[]): void {
-    this.observer = combineObservers(observers);
+    const { dropped, ...others } = combineObservers(observers);
+    this.reportDrop = dropped;
+    this.observer = Object.values(others).some(Boolean) ? others : null;
   }
 
   setPolicy(policy: Policy, alpha: number): void {
     const { numerator, denominator } = fractionOf(alpha);
-    this.#policy = policy;
-    this.#alphaNumerator = Number(numerator);
-    this.#alphaDenominator = Number(denominator);
+    this.policy = policy;
+    this.alphaNumerator = Number(numerator);
+    this.alphaDenominator = Number(denominator);
   }
 
   /** A packet's first byte: takes its whole cost from the pool, or drops it and gives `null`. */
@@ -72,8 +85,8 @@ export class Hub {
     const memory = this.memory;
     const costBytes = memory.store.costOf(lengthBytes);
     if (costBytes > memory.freeBytes || memory.congested) {
-      const cause = this.#makeRoom(costBytes);
-      if (cause !== null) return this.#refuse(port, cause, number);
+      const cause = this.makeRoom(costBytes);
+      if (cause !== null) return this.refuse(port, cause, number);
     }
     this.latestPacket = number;
     const packet = memory.take(costBytes, lengthBytes, bytes, start, keptBytes);
@@ -85,40 +98,40 @@ export class Hub {
     }
     packet.number = number;
     packet.source = port.number;
-    this.observer.poolChanged?.();
+    this.observer?.poolChanged?.();
     return packet;
   }
 
   /** A packet's last byte: offers it to its port, or to all for `FLOOD`, and lets go of it. */
   forward(packet: Packet, destination: number): void {
-    this.observer.completed?.(packet);
-    packet.completedPs = this.clock.nowPs;
-    if (destination === FLOOD) this.#flood(packet);
-    else this.#offer(this.ports[destination], packet);
+    this.observer?.completed?.(packet);
+    packet.completedPs = this.lastForwardPs = this.clock.nowPs;
+    if (destination === FLOOD) this.flood(packet);
+    else this.offer(this.ports[destination], packet);
     this.release(packet);
   }
 
   drop(port: Port, cause: DropCause, packetNumber: number): void {
     this.dropped[cause]++;
-    this.observer.dropped?.(port, cause, packetNumber);
+    this.reportDrop?.(port, cause, packetNumber);
   }
 
   /** One holder lets go of the packet. With the last, its memory is released. */
   release(packet: Packet): void {
     if (--packet.holders > 0) return;
     this.memory.release(packet, this.ports[packet.source]);
-    this.observer.poolChanged?.();
+    this.observer?.poolChanged?.();
   }
 
   reply(port: Port, reply: Reply): void {
     port.replies.add(reply);
-    if (port.sending === null) this.#sendNext(port);
+    if (port.sending === null) this.sendNext(port);
   }
 
   /** Drops the port's waiting packets, and tells how many there were. */
   flush(port: Port): number {
     const count = port.waiting.length;
-    while (port.waiting.length > 0) this.#evict(port, port.waiting.takeOldest(), "flushed");
+    while (port.waiting.length > 0) this.evict(port, port.waiting.takeOldest(), "flushed");
     return count;
   }
 
@@ -126,21 +139,22 @@ export class Hub {
   endTransmission(port: Port): void {
     if (port.leaving !== null) {
       port.sent++;
-      this.#dequeue(port, port.leaving);
+      this.dequeue(port, port.leaving);
       port.leaving = null;
     } else if (port.sending === "reply") {
       this.release(port.replies.takeOldest().command);
     } else {
       this.congestionMessages++;
       port.owesCongestion = false;
-      port.backoffEndPs = this.clock.nowPs + this.#backoffPs;
+      port.backoffEndPs = this.clock.nowPs + this.backoffPs;
     }
-    this.#sendNext(port);
+    this.sendNext(port);
   }
 
   moveOrigin(seconds: number): void {
     const shiftPs = seconds * SECOND_PS;
     this.clock.moveOrigin(seconds);
+    this.lastForwardPs -= shiftPs;
     // A flooded packet waits in several queues, but must be shifted once.
     const waiting = new Set<Packet>();
     for (const port of this.ports) {
@@ -151,19 +165,19 @@ export class Hub {
   }
 
   /** Pushes packets out if the policy allows. Gives the reason why there is still no room, if any. */
-  #makeRoom(costBytes: number): DropCause | null {
+  private makeRoom(costBytes: number): DropCause | null {
     const memory = this.memory;
     if (costBytes > memory.budgetBytes) return "tooBig";
-    while (this.#policy === "pushout" && costBytes > memory.freeBytes) {
-      const victim = this.#longestQueue();
+    while (this.policy === "pushout" && costBytes > memory.freeBytes) {
+      const victim = this.longestQueue();
       if (victim === null) break;
-      this.#evict(victim, victim.waiting.takeNewest(), "pushedOut");
+      this.evict(victim, victim.waiting.takeNewest(), "pushedOut");
     }
     return memory.congested || costBytes > memory.freeBytes ? "noBuffer" : null;
   }
 
   /** Among those with a waiting packet; the lowest port on a tie. */
-  #longestQueue(): Port | null {
+  private longestQueue(): Port | null {
     let longest: Port | null = null;
     for (const port of this.ports) {
       if (port.waiting.length === 0) continue;
@@ -172,77 +186,80 @@ export class Hub {
     return longest;
   }
 
-  #refuse(port: Port, cause: DropCause, packetNumber: number): null {
+  private refuse(port: Port, cause: DropCause, packetNumber: number): null {
     this.drop(port, cause, packetNumber);
     if (cause === "noBuffer") {
       this.memory.congested = true;
       port.owesCongestion = true;
-      if (port.sending === null) this.#sendNext(port);
+      if (port.sending === null) this.sendNext(port);
     }
     return null;
   }
 
-  #flood(packet: Packet): void {
+  private flood(packet: Packet): void {
     this.extraCopies += this.ports.length - 2;
     for (const port of this.ports) {
-      if (port.number !== packet.source) this.#offer(port, packet);
+      if (port.number !== packet.source) this.offer(port, packet);
     }
   }
 
-  #offer(port: Port, packet: Packet): void {
+  private offer(port: Port, packet: Packet): void {
     if (!port.up) return this.drop(port, "noRoute", packet.number);
-    this.observer.offered?.(port, packet);
-    if (this.#isFull(port, packet.costBytes)) return this.drop(port, "queueFull", packet.number);
+    port.offeredBytes += packet.lengthBytes + port.overheadBytes;
+    if (this.isFull(port, packet.costBytes)) return this.drop(port, "queueFull", packet.number);
     packet.holders++;
     port.queueBytes += packet.costBytes;
     if (port.queueBytes > port.peakQueueBytes) port.peakQueueBytes = port.queueBytes;
-    this.observer.queueChanged?.(port);
-    if (port.sending === null) this.#sendPacket(port, packet);
+    this.observer?.queueChanged?.(port);
+    if (port.sending === null) this.sendPacket(port, packet);
     else port.waiting.add(packet);
   }
 
-  #isFull(port: Port, costBytes: number): boolean {
+  private isFull(port: Port, costBytes: number): boolean {
+    const { usedBytes, budgetBytes } = this.memory;
+    // This is "queue > alpha × free", turned so that it also tells the pool that would do.
+    const need = usedBytes * this.alphaNumerator + port.queueBytes * this.alphaDenominator;
+    if (need > this.peakNeed) this.peakNeed = need;
     if (port.queueBytes + costBytes > port.queueLimitBytes) return true;
-    if (this.#policy !== "dynamic") return false;
-    return port.queueBytes * this.#alphaDenominator > this.#alphaNumerator * this.memory.freeBytes;
+    return need > budgetBytes * this.alphaNumerator && this.policy === "dynamic";
   }
 
-  #evict(port: Port, packet: Packet, cause: DropCause): void {
+  private evict(port: Port, packet: Packet, cause: DropCause): void {
     this.drop(port, cause, packet.number);
-    this.#dequeue(port, packet);
+    this.dequeue(port, packet);
   }
 
-  #dequeue(port: Port, packet: Packet): void {
+  private dequeue(port: Port, packet: Packet): void {
     port.queueBytes -= packet.costBytes;
-    this.observer.queueChanged?.(port);
+    this.observer?.queueChanged?.(port);
     this.release(packet);
   }
 
-  #sendNext(port: Port): void {
+  private sendNext(port: Port): void {
     if (port.owesCongestion) {
-      this.#sendMessage(port, "congestion", congestionMessage(port.number));
+      this.sendMessage(port, "congestion", congestionMessage(port.number));
     } else if (port.replies.length > 0) {
-      this.#sendMessage(port, "reply", port.replies.at(0).frame);
+      this.sendMessage(port, "reply", port.replies.at(0).frame);
     } else if (port.waiting.length > 0) {
-      this.#sendPacket(port, port.waiting.takeOldest());
+      this.sendPacket(port, port.waiting.takeOldest());
     } else {
       port.sending = null;
     }
   }
 
-  #sendMessage(port: Port, kind: "congestion" | "reply", frame: Uint8Array): void {
+  private sendMessage(port: Port, kind: "congestion" | "reply", frame: Uint8Array): void {
     port.sending = kind;
-    this.observer.sendsMessage?.(port, frame);
+    this.observer?.sendsMessage?.(port, frame);
     this.clock.transmissionEnds.add(port.number, this.clock.nowPs + port.wireTimePs(MESSAGE_BYTES));
   }
 
-  #sendPacket(port: Port, packet: Packet): void {
+  private sendPacket(port: Port, packet: Packet): void {
     const clock = this.clock;
     port.sending = "data";
     port.leaving = packet;
     packet.departures++;
     this.waits.add(clock.nowPs - packet.completedPs);
-    this.observer.sendsPacket?.(port, packet);
+    this.observer?.sendsPacket?.(port, packet);
     clock.transmissionEnds.add(port.number, clock.nowPs + port.wireTimePs(packet.lengthBytes));
   }
 }

@@ -1,19 +1,18 @@
-import { invariant } from "../base/errors.ts";
 import { FRAME_BYTES_MAX } from "./frame.ts";
 import { type Chain, NO_CHAIN, Packet, type PacketStore } from "./packet.ts";
 import type { Port } from "./port.ts";
 
 /** The hub's memory: the shared pool with its congestion bit, and the slots kept for commands. */
 export class Memory {
-  readonly budgetBytes: number;
-  readonly store: PacketStore;
+  declare readonly budgetBytes: number;
+  declare readonly store: PacketStore;
   usedBytes = 0;
   peakBytes = 0;
   /** The congestion bit. While it is set, the pool admits nothing. */
   congested = false;
 
-  #sparePacket: Packet | null = null;
-  readonly #spareSlots: Uint8Array[] = [];
+  private sparePacket: Packet | null = null;
+  private readonly spareSlots: Uint8Array[] = [];
 
   constructor(budgetBytes: number, store: PacketStore) {
     this.budgetBytes = budgetBytes;
@@ -36,17 +35,17 @@ export class Memory {
     if (chain === NO_CHAIN) return null;
     this.usedBytes += costBytes;
     if (this.usedBytes > this.peakBytes) this.peakBytes = this.usedBytes;
-    return this.#newPacket(chain, costBytes, lengthBytes, keptBytes);
+    return this.newPacket(chain, costBytes, lengthBytes, keptBytes);
   }
 
   /** One of the port's reserved slots, or `null` if all are taken. */
   takeSlot(port: Port, number: number, lengthBytes: number): Packet | null {
     if (port.freeSlots === 0) return null;
     port.freeSlots--;
-    const packet = this.#newPacket(NO_CHAIN, 0, lengthBytes, 0);
+    const packet = this.newPacket(NO_CHAIN, 0, lengthBytes, 0);
     packet.number = number;
     packet.source = port.number;
-    packet.slot = this.#spareSlots.pop() ?? new Uint8Array(FRAME_BYTES_MAX);
+    packet.slot = this.spareSlots.pop() ?? new Uint8Array(FRAME_BYTES_MAX);
     return packet;
   }
 
@@ -64,23 +63,27 @@ export class Memory {
   }
 
   release(packet: Packet, source: Port): void {
-    invariant(packet.holders === 0, "a packet is released once, by its last holder");
     if (packet.slot === null) {
       this.store.free(packet.chain);
       this.usedBytes -= packet.costBytes;
       this.congested = false;
     } else {
       source.freeSlots++;
-      this.#spareSlots.push(packet.slot);
+      this.spareSlots.push(packet.slot);
       packet.slot = null;
     }
-    packet.nextSpare = this.#sparePacket;
-    this.#sparePacket = packet;
+    packet.nextSpare = this.sparePacket;
+    this.sparePacket = packet;
   }
 
-  #newPacket(chain: Chain, costBytes: number, lengthBytes: number, keptBytes: number): Packet {
-    const packet = this.#sparePacket ?? new Packet();
-    this.#sparePacket = packet.nextSpare;
+  private newPacket(
+    chain: Chain,
+    costBytes: number,
+    lengthBytes: number,
+    keptBytes: number,
+  ): Packet {
+    const packet = this.sparePacket ?? new Packet();
+    this.sparePacket = packet.nextSpare;
     packet.chain = chain;
     packet.costBytes = costBytes;
     packet.lengthBytes = lengthBytes;

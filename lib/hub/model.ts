@@ -51,7 +51,7 @@ export class HubModel {
     this.#hub = new Hub(settings, store);
     this.#devices = new FrameDevices(
       this.#hub,
-      new Backlog(settings.ports, arena, scratch.subarray(0, 0)),
+      new Backlog(this.#hub.ports, arena, scratch.subarray(0, 0)),
     );
     this.#run = scratch;
     this.#runStart = scratch.byteOffset - arena.byteOffset;

@@ -28,8 +28,6 @@ export interface HubObserver {
   ): void;
   /** A data packet is whole, and about to be routed. */
   completed?(packet: Packet): void;
-  /** A copy is offered to a port that is up. The policy has not yet judged it. */
-  offered?(port: Port, packet: Packet): void;
   /** The port is the one that the packet came in on, unless a port's queue refused or lost it. */
   dropped?(port: Port, cause: DropCause, packetNumber: number): void;
   /** A copy's first byte leaves. */
@@ -54,7 +52,6 @@ export function combineObservers(observers: readonly HubObserver[]): HubObserver
     frameBegins: combine("frameBegins"),
     bytesArrived: combine("bytesArrived"),
     completed: combine("completed"),
-    offered: combine("offered"),
     dropped: combine("dropped"),
     sendsPacket: combine("sendsPacket"),
     sendsMessage: combine("sendsMessage"),

@@ -17,57 +17,50 @@ const EXACT_BELOW_PS = 2 << FINE_BITS;
 
 /** The distribution of waits, in constant memory. */
 export class Waits {
-  #count = 0;
-  #zeros = 0;
-  #totalPs = 0;
+  private totalPs = 0;
   /** For each bucket its count, then its longest wait. It grows as longer waits come. */
-  #buckets = new Float64Array(0);
+  private buckets = new Float64Array(0);
 
   add(waitPs: number): void {
-    this.#count++;
-    if (waitPs === 0) {
-      this.#zeros++;
-      return;
-    }
-    this.#totalPs += waitPs;
+    this.totalPs += waitPs;
     const at = 2 * bucketOf(waitPs);
-    if (at >= this.#buckets.length) this.#grow(at + 2048);
-    this.#buckets[at]++;
-    if (waitPs > this.#buckets[at + 1]) this.#buckets[at + 1] = waitPs;
+    if (at >= this.buckets.length) this.grow(at + 2048);
+    this.buckets[at]++;
+    if (waitPs > this.buckets[at + 1]) this.buckets[at + 1] = waitPs;
   }
 
   /** In whole nanoseconds, with percentiles by nearest rank. */
   summary(): WaitSummary {
     const steps = this.steps();
+    const count = steps.reduce((sum, step) => sum + step.count, 0);
     const percentile = (percent: number): number => {
-      let rank = Math.ceil(this.#count * percent / 100);
+      let rank = Math.ceil(count * percent / 100);
       return Math.floor(steps.find((step) => (rank -= step.count) <= 0)?.upToNs ?? 0);
     };
-    const mean = Math.floor(this.#totalPs / Math.max(this.#count, 1) / 1000);
+    const mean = Math.floor(this.totalPs / Math.max(count, 1) / 1000);
     return { mean, p50: percentile(50), p99: percentile(99), max: percentile(100) };
   }
 
   /** The whole distribution, from the shortest waits up. */
   steps(): WaitStep[] {
-    const steps: WaitStep[] = this.#zeros > 0 ? [{ upToNs: 0, count: this.#zeros }] : [];
-    for (let at = 0; at < this.#buckets.length; at += 2) {
-      const count = this.#buckets[at];
-      if (count > 0) steps.push({ upToNs: this.#buckets[at + 1] / 1000, count });
+    const steps: WaitStep[] = [];
+    for (let at = 0; at < this.buckets.length; at += 2) {
+      const count = this.buckets[at];
+      if (count > 0) steps.push({ upToNs: this.buckets[at + 1] / 1000, count });
     }
     return steps;
   }
 
-  #grow(length: number): void {
+  private grow(length: number): void {
     const buckets = new Float64Array(length);
-    buckets.set(this.#buckets);
-    this.#buckets = buckets;
+    buckets.set(this.buckets);
+    this.buckets = buckets;
   }
 }
 
 /** How far to halve the wait until it is below `EXACT_BELOW_PS`, then what is left of it. */
 function bucketOf(waitPs: number): number {
-  let halvings = 0;
-  for (; waitPs >= 2 ** 31; halvings += 16) waitPs /= 2 ** 16;
-  const shift = waitPs < EXACT_BELOW_PS ? 0 : 31 - FINE_BITS - Math.clz32(waitPs);
-  return ((halvings + shift) << FINE_BITS) + (waitPs >> shift);
+  if (waitPs >= 2 ** 31) return (16 << FINE_BITS) + bucketOf(waitPs / 2 ** 16);
+  const halvings = 31 - FINE_BITS - Math.clz32(waitPs | EXACT_BELOW_PS - 1);
+  return (halvings << FINE_BITS) + (waitPs >> halvings);
 }

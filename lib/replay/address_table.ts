@@ -7,40 +7,40 @@ const SLOT_WORDS = 5;
 /** The port of each MAC, IPv4 and IPv6 address, in a hash table that makes no key objects. */
 export class AddressTable {
   size = 0;
-  #slots = new Int32Array(64 * SLOT_WORDS);
-  #mask = 63;
+  private slots = new Int32Array(64 * SLOT_WORDS);
+  private mask = 63;
   /** The address in hand, padded with zeros. */
-  readonly #key = new Int32Array(TAG);
-  #keyBytes = 0;
+  private readonly key = new Int32Array(TAG);
+  private keyBytes = 0;
 
   /** The port of the address of 4, 6 or 16 bytes at `at`, or `UNKNOWN`. */
   find(view: DataView, at: number, lengthBytes: number): number {
-    const key = this.#key;
+    const key = this.key;
     const isLong = lengthBytes === 16;
     key[0] = view.getInt32(at);
     key[1] = isLong ? view.getInt32(at + 4) : lengthBytes === 6 ? view.getUint16(at + 4) : 0;
     key[2] = isLong ? view.getInt32(at + 8) : 0;
     key[3] = isLong ? view.getInt32(at + 12) : 0;
-    this.#keyBytes = lengthBytes;
-    const tag = this.#slots[this.#slotOf(key, 0, lengthBytes) + TAG];
+    this.keyBytes = lengthBytes;
+    const tag = this.slots[this.slotOf(key, 0, lengthBytes) + TAG];
     return tag === 0 ? UNKNOWN : tag & 0xff;
   }
 
   /** Gives a port to the address that `find` was last asked for. */
   assign(port: number): void {
-    const slot = this.#slotOf(this.#key, 0, this.#keyBytes);
-    if (this.#slots[slot + TAG] === 0) this.size++;
-    this.#slots.set(this.#key, slot);
-    this.#slots[slot + TAG] = this.#keyBytes << 8 | port;
-    if (this.size * 2 > this.#mask) this.#grow();
+    const slot = this.slotOf(this.key, 0, this.keyBytes);
+    if (this.slots[slot + TAG] === 0) this.size++;
+    this.slots.set(this.key, slot);
+    this.slots[slot + TAG] = this.keyBytes << 8 | port;
+    if (this.size * 2 > this.mask) this.grow();
   }
 
   /** The slot that holds the address at `words[at]`, or the empty one where it belongs. */
-  #slotOf(words: Int32Array, at: number, lengthBytes: number): number {
-    const slots = this.#slots;
+  private slotOf(words: Int32Array, at: number, lengthBytes: number): number {
+    const slots = this.slots;
     const a = words[at], b = words[at + 1], c = words[at + 2], d = words[at + 3];
     for (let index = stir(stir(stir(stir(a) ^ b) ^ c) ^ d);; index++) {
-      const slot = (index & this.#mask) * SLOT_WORDS;
+      const slot = (index & this.mask) * SLOT_WORDS;
       const tag = slots[slot + TAG];
       if (tag === 0) return slot;
       const differs = slots[slot] ^ a | slots[slot + 1] ^ b | slots[slot + 2] ^ c |
@@ -49,14 +49,14 @@ export class AddressTable {
     }
   }
 
-  #grow(): void {
-    const old = this.#slots;
-    this.#slots = new Int32Array(2 * old.length);
-    this.#mask = 2 * this.#mask + 1;
+  private grow(): void {
+    const old = this.slots;
+    this.slots = new Int32Array(2 * old.length);
+    this.mask = 2 * this.mask + 1;
     for (let from = 0; from < old.length; from += SLOT_WORDS) {
       if (old[from + TAG] === 0) continue;
-      const to = this.#slotOf(old, from, old[from + TAG] >> 8);
-      for (let word = 0; word < SLOT_WORDS; word++) this.#slots[to + word] = old[from + word];
+      const to = this.slotOf(old, from, old[from + TAG] >> 8);
+      for (let word = 0; word < SLOT_WORDS; word++) this.slots[to + word] = old[from + word];
     }
   }
 }

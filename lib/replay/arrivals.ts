@@ -61,28 +61,28 @@ export class Arrivals {
     wireBytes: 0,
     truncatedFile: false,
   };
-  readonly pacer: Pacer;
-  readonly portMap: PortMap;
+  declare readonly pacer: Pacer;
+  declare readonly portMap: PortMap;
   /** The sources of the first pass, with how many records came before each. */
   readonly files: { name: string; packetsBefore: number }[] = [];
   /** Whether the input is hub frames, as its first record says. */
   isFrames = false;
 
-  readonly #portCount: number;
-  readonly #limit: number;
-  readonly #warnings = new Set<string>();
-  #packetsInPass = Infinity;
-  #cutFrameRecords = 0;
+  declare private readonly portCount: number;
+  declare private readonly limit: number;
+  private readonly truncations = new Set<string>();
+  private packetsInPass = Infinity;
+  private cutFrameRecords = 0;
 
   constructor(portCount: number, options: ArrivalOptions) {
     this.pacer = new Pacer(options.pace ?? { multiplier: 1 });
     this.portMap = new PortMap(portCount, options);
-    this.#portCount = portCount;
-    this.#limit = options.limit ?? Infinity;
+    this.portCount = portCount;
+    this.limit = options.limit ?? Infinity;
   }
 
   get atLimit(): boolean {
-    return this.figures.packets >= this.#limit;
+    return this.figures.packets >= this.limit;
   }
 
   /** Hands the source's records to `sink`. After each block, `goOn` may stop that. */
@@ -93,55 +93,55 @@ export class Arrivals {
     goOn: () => boolean | Promise<boolean> = () => true,
   ): Promise<void> {
     const packetsBefore = this.figures.packets;
-    if (this.#packetsInPass === Infinity) this.files.push({ name, packetsBefore });
+    if (this.packetsInPass === Infinity) this.files.push({ name, packetsBefore });
     this.pacer.startFile();
     for (let more = true; more && !this.atLimit;) {
       more = await source.fill();
-      if (more) this.#playBlock(source, sink);
+      if (more) this.playBlock(source, sink);
       if (!(await goOn())) return;
     }
     if (!this.atLimit && source.truncated) {
       this.figures.truncatedFile = true;
-      this.#warnings.add(truncationWarning(name, this.figures.packets - packetsBefore));
+      this.truncations.add(truncationWarning(name, this.figures.packets - packetsBefore));
     }
   }
 
   /** From here on the same files come again. */
   startNextPass(): void {
-    this.#packetsInPass = Math.min(this.#packetsInPass, this.figures.packets);
+    this.packetsInPass = Math.min(this.packetsInPass, this.figures.packets);
     this.pacer.startPass();
   }
 
   placeOf(number: number): Place {
-    const inPass = (number - 1) % this.#packetsInPass + 1;
+    const inPass = (number - 1) % this.packetsInPass + 1;
     const { name, packetsBefore } = this.files.findLast((file) => file.packetsBefore < inPass)!;
-    const pass = Math.floor((number - 1) / this.#packetsInPass) + 1;
+    const pass = Math.floor((number - 1) / this.packetsInPass) + 1;
     return { file: name, packet: inPass - packetsBefore, pass };
   }
 
   warnings(): string[] {
-    if (this.#cutFrameRecords === 0) return [...this.#warnings];
-    const records = plural(this.#cutFrameRecords, "record");
+    if (this.cutFrameRecords === 0) return [...this.truncations];
+    const records = plural(this.cutFrameRecords, "record");
     return [
-      ...this.#warnings,
+      ...this.truncations,
       `The snaplen cut ${records} of hub frames: only the kept bytes arrived`,
     ];
   }
 
-  #playBlock(source: PacketSource, sink: ArrivalSink): void {
+  private playBlock(source: PacketSource, sink: ArrivalSink): void {
     const { window, packet: record } = source;
     const view = new DataView(window.buffer, window.byteOffset, window.length);
     this.arrival.record = record;
     while (!this.atLimit && source.next()) {
-      this.#count(record);
-      if (record.linkType === LINK_HUB_FRAMES || this.isFrames) this.#locateFrameBytes(record);
-      else this.#locatePacket(window, view, record);
+      this.count(record);
+      if (record.linkType === LINK_HUB_FRAMES || this.isFrames) this.locateFrameBytes(record);
+      else this.locatePacket(window, view, record);
       sink.add(this.arrival, window);
     }
     sink.endBlock?.();
   }
 
-  #count(record: PacketRecord): void {
+  private count(record: PacketRecord): void {
     const { arrival, figures, pacer } = this;
     arrival.number = ++figures.packets;
     figures.capturedBytes += record.capturedBytes;
@@ -151,35 +151,35 @@ export class Arrivals {
     arrival.duePs = pacer.duePs;
   }
 
-  #locatePacket(window: Uint8Array, view: DataView, record: PacketRecord): void {
+  private locatePacket(window: Uint8Array, view: DataView, record: PacketRecord): void {
     const { arrival, portMap } = this;
     portMap.locate(window, view, record);
     if (portMap.addressCount > ADDRESSES_MAX) {
-      throw this.#refusal(`the hub learns at most ${formatCount(ADDRESSES_MAX)} addresses`);
+      throw this.refusal(`the hub learns at most ${formatCount(ADDRESSES_MAX)} addresses`);
     }
     arrival.port = portMap.source;
     arrival.destination = portMap.destination;
   }
 
-  #locateFrameBytes(record: PacketRecord): void {
+  private locateFrameBytes(record: PacketRecord): void {
     if (this.arrival.number === 1) this.isFrames = true;
     if (!this.isFrames || record.linkType !== LINK_HUB_FRAMES) {
-      throw this.#refusal(
+      throw this.refusal(
         `hub frames (link type ${LINK_HUB_FRAMES}) cannot be mixed with other link types. ` +
           `This packet has link type ${record.linkType}, unlike those before it`,
       );
     }
-    if (record.interfaceId >= this.#portCount) {
-      throw this.#refusal(
+    if (record.interfaceId >= this.portCount) {
+      throw this.refusal(
         `it is on interface ${record.interfaceId}, but the hub has ports 0 to ` +
-          `${this.#portCount - 1}. Raise --ports`,
+          `${this.portCount - 1}. Raise --ports`,
       );
     }
-    if (record.wireBytes > record.capturedBytes) this.#cutFrameRecords++;
+    if (record.wireBytes > record.capturedBytes) this.cutFrameRecords++;
     this.arrival.port = record.interfaceId;
   }
 
-  #refusal(cause: string): InputError {
+  private refusal(cause: string): InputError {
     const { file, packet } = this.placeOf(this.arrival.number);
     return new InputError(`Cannot replay packet ${formatCount(packet)} of ${file}: ${cause}`);
   }

@@ -11,6 +11,11 @@ export type Pace =
 const SECOND_PS = 1e12;
 const SECOND_NS = 1e9;
 
+const NANOSECOND = 0;
+const PACKET = 1;
+const BYTE = 2;
+type Unit = typeof NANOSECOND | typeof PACKET | typeof BYTE;
+
 /**
  * Works out when each record is due. It adds up units (nanoseconds, packets or bytes) that each
  * last a fraction of picoseconds and carries the remainder, so it is exact however long it runs.
@@ -23,98 +28,95 @@ export class Pacer {
   hasTime = false;
   firstSeconds = 0;
   firstNanoseconds = 0;
-  /** How many timestamps were below an earlier one, and so counted as the highest. */
-  outOfOrder = 0;
 
-  readonly #unit: "nanosecond" | "packet" | "byte";
-  readonly #unitPs: Fraction;
-  readonly #numerator: number;
-  readonly #denominator: number;
-  #remainder = 0;
+  declare private readonly unit: Unit;
+  declare private readonly unitPs: Fraction;
+  declare private readonly numerator: number;
+  declare private readonly denominator: number;
+  private remainder = 0;
   /** At a steady rate, the units of the record before. */
-  #owedUnits = 0;
-  #highestSeconds = 0;
-  #highestNanoseconds = 0;
+  private owedUnits = 0;
+  private highestSeconds = 0;
+  private highestNanoseconds = 0;
   /** What the next timestamp is the first of. */
-  #starts: "pass" | "file" | null = "pass";
+  private starts: "pass" | "file" | null = "pass";
 
   constructor(pace: Pace) {
-    this.#unit = "packetsPerSecond" in pace
-      ? "packet"
-      : "bitsPerSecond" in pace
-      ? "byte"
-      : "nanosecond";
-    this.#unitPs = unitTimePs(pace);
-    this.#numerator = Number(this.#unitPs.numerator);
-    this.#denominator = Number(this.#unitPs.denominator);
+    this.unit = "packetsPerSecond" in pace ? PACKET : "bitsPerSecond" in pace ? BYTE : NANOSECOND;
+    this.unitPs = unitTimePs(pace);
+    this.numerator = Number(this.unitPs.numerator);
+    this.denominator = Number(this.unitPs.denominator);
   }
 
   /** A file that is later than all before it keeps its gap; any other follows at once. */
   startFile(): void {
-    this.#starts ??= "file";
+    this.starts ??= "file";
   }
 
   /** The first record of a pass is due with the last of the pass before. */
   startPass(): void {
-    this.#starts = "pass";
+    this.starts = "pass";
   }
 
   add(record: PacketRecord): void {
-    if (record.hasTime && this.#starts !== null) this.#start(record);
-    if (this.#unit !== "nanosecond") {
-      this.#advance(0, this.#owedUnits);
-      this.#owedUnits = this.#unit === "packet"
-        ? 1
-        : Math.max(record.wireBytes, record.capturedBytes);
-    } else if (record.hasTime) {
-      const seconds = record.seconds - this.#highestSeconds;
-      const nanoseconds = record.nanoseconds - this.#highestNanoseconds;
-      if (seconds < 0 || (seconds === 0 && nanoseconds < 0)) {
-        this.outOfOrder++;
-        return;
-      }
-      this.#highestSeconds = record.seconds;
-      this.#highestNanoseconds = record.nanoseconds;
-      this.#advance(seconds, nanoseconds);
-    }
+    if (record.hasTime && this.starts !== null) this.start(record);
+    if (this.unit !== NANOSECOND) this.addAtSteadyRate(record);
+    else if (record.hasTime) this.addByTimestamp(record);
   }
 
-  #start(record: PacketRecord): void {
+  private addByTimestamp({ seconds, nanoseconds }: PacketRecord): void {
+    const stepSeconds = seconds - this.highestSeconds;
+    const stepNs = nanoseconds - this.highestNanoseconds;
+    // A timestamp below an earlier one counts as the highest so far.
+    if ((stepSeconds || stepNs) <= 0) return;
+    this.highestSeconds = seconds;
+    this.highestNanoseconds = nanoseconds;
+    this.advance(stepSeconds, stepNs);
+  }
+
+  private addAtSteadyRate({ wireBytes, capturedBytes }: PacketRecord): void {
+    this.advance(0, this.owedUnits);
+    this.owedUnits = this.unit === PACKET ? 1 : Math.max(wireBytes, capturedBytes);
+  }
+
+  private start(record: PacketRecord): void {
     if (!this.hasTime) {
       this.hasTime = true;
       this.firstSeconds = record.seconds;
       this.firstNanoseconds = record.nanoseconds;
     }
-    const ahead = record.seconds - this.#highestSeconds ||
-      record.nanoseconds - this.#highestNanoseconds;
-    if (this.#starts === "pass" || ahead < 0) {
-      this.#highestSeconds = record.seconds;
-      this.#highestNanoseconds = record.nanoseconds;
+    const ahead = record.seconds - this.highestSeconds ||
+      record.nanoseconds - this.highestNanoseconds;
+    if (this.starts === "pass" || ahead < 0) {
+      this.highestSeconds = record.seconds;
+      this.highestNanoseconds = record.nanoseconds;
     }
-    this.#starts = null;
+    this.starts = null;
   }
 
   /** Moves on by `billions` × 10^9 + `units`. */
-  #advance(billions: number, units: number): void {
-    const scaled = (billions * SECOND_NS + units) * this.#numerator + this.#remainder;
-    if (scaled > 2 ** 52) return this.#advanceFar(billions, units);
-    const stepPs = this.#denominator === 1 ? scaled : Math.floor(scaled / this.#denominator);
-    this.#remainder = scaled - stepPs * this.#denominator;
+  private advance(billions: number, units: number): void {
+    const scaled = (billions * SECOND_NS + units) * this.numerator + this.remainder;
+    if (scaled > 2 ** 52) return this.advanceFar(billions, units);
+    const stepPs = this.denominator === 1 ? scaled : Math.floor(scaled / this.denominator);
+    this.remainder = scaled - stepPs * this.denominator;
     this.duePs += stepPs;
-    if (this.duePs >= SECOND_PS) {
-      const seconds = Math.floor(this.duePs / SECOND_PS);
-      this.dueSeconds += seconds;
-      this.duePs -= seconds * SECOND_PS;
-    }
+    if (this.duePs >= SECOND_PS) this.carrySeconds();
   }
 
-  /** The same, for a step that a double cannot hold. */
-  #advanceFar(billions: number, units: number): void {
-    const { numerator, denominator } = this.#unitPs;
+  private carrySeconds(): void {
+    const seconds = Math.floor(this.duePs / SECOND_PS);
+    this.dueSeconds += seconds;
+    this.duePs -= seconds * SECOND_PS;
+  }
+
+  /** As `advance`, for a step that a double cannot hold. */
+  private advanceFar(billions: number, units: number): void {
+    const { numerator, denominator } = this.unitPs;
     const allUnits = BigInt(billions) * BigInt(SECOND_NS) + BigInt(units);
-    const scaled = allUnits * numerator + BigInt(this.#remainder);
+    const scaled = allUnits * numerator + BigInt(this.remainder);
     const duePs = BigInt(this.duePs) + scaled / denominator;
-    this.#remainder = Number(scaled % denominator);
+    this.remainder = Number(scaled % denominator);
     this.dueSeconds += Number(duePs / BigInt(SECOND_PS));
     this.duePs = Number(duePs % BigInt(SECOND_PS));
   }

@@ -1,6 +1,6 @@
 import { dropCount, type HubFigures, lossOf } from "../hub/figures.ts";
 import { type HubSettings, POLICIES, rateOf, SETTING_RANGES } from "../hub/settings.ts";
-import type { Overload } from "./demand.ts";
+import { neededPoolBytes, type Overload, portLoads, worstOverload } from "./demand.ts";
 import { finishWork, POOL_BYTES_MAX, type Trials, UNBOUNDED } from "./trials.ts";
 
 /** A change of settings that was tried on the same input, and what was then lost. */
@@ -23,7 +23,7 @@ const LOSS_LEFT_MAX = 0.9;
 export function findRemedies(trials: Trials, before: HubFigures): Advice {
   const { settings } = trials;
   const free = finishWork(trials.run({ ...UNBOUNDED, queueLimitBytes: null }));
-  const overload = free.demand.worstOverload();
+  const overload = worstOverload(portLoads(free.hub));
 
   const peakQueueBytes = Math.max(...free.hub.ports.map((port) => port.peakQueueBytes));
   const enough: Partial<HubSettings> = {};
@@ -32,7 +32,7 @@ export function findRemedies(trials: Trials, before: HubFigures): Advice {
   }
   // A limit of the user's own takes the place of static's equal shares.
   const sharesPool = settings.policy === "static" && settings.queueLimitBytes !== null;
-  const neededBytes = free.demand.poolBytes(sharesPool ? "shared" : settings.policy);
+  const neededBytes = neededPoolBytes(free.hub, sharesPool ? "shared" : settings.policy);
   if (neededBytes > settings.poolBytes) enough.poolBytes = roundUp(neededBytes);
 
   const tryOut = (change: Partial<HubSettings>): Remedy => {

@@ -9,7 +9,7 @@ import { completeSettings, type HubSettings } from "../hub/settings.ts";
 import type { StoreOptions } from "../hub/store_options.ts";
 import { PIECES_DEFAULT, type Pool } from "../pool/pool.ts";
 import { type ArrivalOptions, Arrivals, type Player } from "./arrivals.ts";
-import { Demand } from "./demand.ts";
+import { neededPoolBytes, portLoads } from "./demand.ts";
 import { Departures } from "./departures.ts";
 import { Losses } from "./losses.ts";
 import { Offload, type OffloadOptions } from "./offload.ts";
@@ -34,7 +34,6 @@ export class Replay implements Player {
   readonly pool: Pool;
 
   readonly #storeOptions: StoreOptions;
-  readonly #demand: Demand;
   readonly #losses: Losses;
   readonly #offload: Offload;
   readonly #checker: Checker | null;
@@ -56,11 +55,9 @@ export class Replay implements Player {
     this.pool.faults.failShare(failRate, seed);
     this.pool.clock = { timeNs: () => hub.clock.elapsedNs, packet: () => hub.latestPacket };
 
-    this.#demand = new Demand(hub);
     this.#losses = new Losses(hub.clock, settings.ports);
     this.#offload = new Offload(store.bsd, options);
     this.#checker = options.check ? new Checker(hub) : null;
-    this.watch(this.#demand);
     this.watch(this.#losses);
     if (this.#offload.worksOnReceipt) this.watch(this.#offload);
     if (this.#checker !== null) this.watch(this.#checker);
@@ -105,7 +102,7 @@ export class Replay implements Player {
       loss,
       drops: this.#losses.figures(),
       bursts: this.#losses.worstBursts(),
-      portLoads: this.#demand.loads(),
+      portLoads: portLoads(hub),
       durationNs: hub.clock.elapsedNs,
       settings: { ...hub.settings, ...this.#storeOptions },
     };
@@ -121,7 +118,7 @@ export class Replay implements Player {
       leakedBytes: usedBytes,
       peakTimeNs,
       peakPacket,
-      neededBytes: knowsNeed ? this.#demand.poolBytes(settings.policy) : null,
+      neededBytes: knowsNeed ? neededPoolBytes(this.hub, settings.policy) : null,
       injectedFailures: failedAllocations,
       zones,
     };

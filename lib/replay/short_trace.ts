@@ -8,10 +8,10 @@ const TRACE_BYTES_MAX = 8 * 1024 * 1024;
 export class ShortTrace implements ArrivalSink {
   /** `null` once the input has outgrown it. */
   trace: Trace | null = new Trace(new MemorySpool());
-  readonly #next: ArrivalSink;
+  declare private readonly next: ArrivalSink;
 
   constructor(next: ArrivalSink) {
-    this.#next = next;
+    this.next = next;
   }
 
   add(arrival: Arrival, window: Uint8Array): void {
@@ -19,10 +19,10 @@ export class ShortTrace implements ArrivalSink {
       this.trace.add(arrival, window);
       if (this.trace.sizeBytes > TRACE_BYTES_MAX) this.trace = null;
     }
-    this.#next.add(arrival, window);
+    this.next.add(arrival, window);
   }
 
   endBlock(): void {
-    this.#next.endBlock?.();
+    this.next.endBlock?.();
   }
 }

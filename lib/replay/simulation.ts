@@ -10,7 +10,7 @@ import type { HubSettings } from "../hub/settings.ts";
 import type { Pool } from "../pool/pool.ts";
 import type { Arrival, ArrivalSink } from "./arrivals.ts";
 
-/** The most that waits for slow devices, counting 32 bytes for each record besides its own. */
+/** The most that waits for slow devices, counting 96 bytes for each record besides its own. */
 export const BACKLOG_BYTES_MAX = 64 * 1024 * 1024;
 
 /** Room for that much, with the waste at the ends of its pages. */
@@ -34,12 +34,12 @@ export function workspaceIn({ arena, scratch }: Pool): Workspace {
 
 /** One run of a hub: it takes arrivals in order, and holds back no more than the limit. */
 export class Simulation implements ArrivalSink {
-  readonly hub: Hub;
-  readonly #backlog: Backlog;
-  readonly #windowStart: number;
+  declare readonly hub: Hub;
+  declare private readonly backlog: Backlog;
+  declare private readonly windowStart: number;
   /** The first arrival says which kind. */
-  #devices: Devices | null = null;
-  #firstHeldBack = 0;
+  private devices: Devices | null = null;
+  private firstHeldBack = 0;
 
   constructor(
     settings: HubSettings,
@@ -47,49 +47,49 @@ export class Simulation implements ArrivalSink {
     { arena, window, backlogRoom }: Workspace,
   ) {
     this.hub = new Hub(settings, store);
-    this.#backlog = new Backlog(settings.ports, arena, backlogRoom);
-    this.#windowStart = window.byteOffset - arena.byteOffset;
+    this.backlog = new Backlog(this.hub.ports, arena, backlogRoom);
+    this.windowStart = window.byteOffset - arena.byteOffset;
   }
 
   add(arrival: Arrival): void {
     const { record } = arrival;
-    const devices = this.#devices ??= this.#devicesFor(record.linkType);
+    const devices = this.devices ??= this.devicesFor(record.linkType);
     devices.advanceTo(arrival.dueSeconds, arrival.duePs);
     const port = this.hub.ports[arrival.port];
     devices.offer(
       port,
       record,
-      this.#windowStart + record.start,
+      this.windowStart + record.start,
       arrival.number,
       arrival.destination,
     );
-    if (this.#backlog.sizeBytes > BACKLOG_BYTES_MAX) this.#waitForDevices(devices, arrival.number);
+    if (this.backlog.sizeBytes > BACKLOG_BYTES_MAX) this.waitForDevices(devices, arrival.number);
   }
 
   endBlock(): void {
-    this.#backlog.keep();
+    this.backlog.keep();
   }
 
   drain(): void {
-    this.#devices?.drain();
+    this.devices?.drain();
   }
 
   warnings(): string[] {
-    if (this.#firstHeldBack === 0) return [];
+    if (this.firstHeldBack === 0) return [];
     return [
-      `From packet ${formatCount(this.#firstHeldBack)} on, ${formatBytes(BACKLOG_BYTES_MAX)} ` +
+      `From packet ${formatCount(this.firstHeldBack)} on, ${formatBytes(BACKLOG_BYTES_MAX)} ` +
       "waited for devices whose ports are too slow for them. Reading waited too, so packets on " +
       "other ports may have begun late. Raise --rate or lower the pace",
     ];
   }
 
-  #devicesFor(linkType: number): Devices {
+  private devicesFor(linkType: number): Devices {
     const Kind = linkType === LINK_HUB_FRAMES ? FrameDevices : PacketDevices;
-    return new Kind(this.hub, this.#backlog);
+    return new Kind(this.hub, this.backlog);
   }
 
-  #waitForDevices(devices: Devices, packetNumber: number): void {
-    this.#firstHeldBack ||= packetNumber;
-    while (this.#backlog.sizeBytes > BACKLOG_BYTES_MAX && devices.step());
+  private waitForDevices(devices: Devices, packetNumber: number): void {
+    this.firstHeldBack ||= packetNumber;
+    while (this.backlog.sizeBytes > BACKLOG_BYTES_MAX && devices.step());
   }
 }

@@ -1,7 +1,7 @@
 import { dropCount } from "../hub/figures.ts";
 import type { DropCause } from "../hub/observer.ts";
 import { POLICIES, type Policy } from "../hub/settings.ts";
-import type { Overload } from "./demand.ts";
+import { neededPoolBytes, type Overload, portLoads, worstOverload } from "./demand.ts";
 import { type Outcome, POOL_BYTES_MAX, type Trials, UNBOUNDED, type Work } from "./trials.ts";
 
 export interface LossPoint {
@@ -67,7 +67,7 @@ export class Sizing {
   /** `null` until the first run has ended. */
   report(withCurves: boolean): SizeReport | null {
     if (this.#unbounded === null) return null;
-    const { figures, demand, warnings } = this.#unbounded;
+    const { figures, hub, warnings } = this.#unbounded;
     const sizes = this.#searches.map((search) => {
       return [
         search.policy,
@@ -80,7 +80,7 @@ export class Sizing {
       unavoidable: Object.fromEntries(
         Object.entries(figures.dropped).filter(([, count]) => count > 0),
       ),
-      overload: demand.worstOverload(),
+      overload: worstOverload(portLoads(hub)),
       warnings,
     };
   }
@@ -100,7 +100,7 @@ class PolicySearch {
   constructor(trials: Trials, policy: Policy, target: number, unbounded: Outcome) {
     this.policy = policy;
     this.answer = { poolBytes: null, loss: unbounded.loss };
-    this.enoughBytes = Math.min(unbounded.demand.poolBytes(policy), POOL_BYTES_MAX);
+    this.enoughBytes = Math.min(neededPoolBytes(unbounded.hub, policy), POOL_BYTES_MAX);
     this.#trials = trials;
     this.#target = target;
     this.#unbounded = unbounded;

@@ -1,11 +1,9 @@
 import { ChainStore } from "../hub/chain_store.ts";
 import { type HubFigures, hubFigures, lossOf } from "../hub/figures.ts";
 import type { Hub } from "../hub/hub.ts";
-import type { HubObserver } from "../hub/observer.ts";
 import { type HubSettings, SETTING_RANGES } from "../hub/settings.ts";
 import type { StoreOptions } from "../hub/store_options.ts";
 import { CostStore } from "./cost_store.ts";
-import { Demand } from "./demand.ts";
 import { Simulation, type Workspace, WORKSPACE_BYTES, workspaceIn } from "./simulation.ts";
 import type { Trace } from "./trace.ts";
 
@@ -28,7 +26,6 @@ export interface Outcome {
   hub: Hub;
   figures: HubFigures;
   loss: number;
-  demand: Demand;
   warnings: string[];
 }
 
@@ -50,7 +47,7 @@ export class Trials {
   }
 
   run(change: Partial<HubSettings>): Work<Outcome> {
-    return this.play(this.prepare(change), []);
+    return this.play(this.prepare(change));
   }
 
   prepare(change: Partial<HubSettings>): Simulation {
@@ -58,13 +55,11 @@ export class Trials {
     return new Simulation({ ...this.settings, ...change }, store, this.#workspace);
   }
 
-  *play(simulation: Simulation, observers: readonly HubObserver[]): Work<Outcome> {
+  *play(simulation: Simulation): Work<Outcome> {
     const { hub } = simulation;
-    const demand = new Demand(hub);
-    hub.watch([demand, ...observers]);
     this.count++;
     yield* this.trace.play(simulation, this.#workspace.window);
     const figures = hubFigures(hub);
-    return { hub, figures, loss: lossOf(figures), demand, warnings: simulation.warnings() };
+    return { hub, figures, loss: lossOf(figures), warnings: simulation.warnings() };
   }
 }

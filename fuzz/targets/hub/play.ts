@@ -53,7 +53,7 @@ export class Play {
     this.#records = records;
     this.#window = scratch.subarray(0, windowBytes);
     this.hub = new Hub(hubSettingsOf(settings), store);
-    const backlog = new Backlog(settings.ports, arena, scratch.subarray(windowBytes, scratchBytes));
+    const backlog = new Backlog(this.hub.ports, arena, scratch.subarray(windowBytes, scratchBytes));
     this.#devices = new FrameDevices(this.hub, backlog);
   }
 
