@@ -2,6 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { PCAP_MAGIC } from "../lib/capture/pcap_layout.ts";
 import {
   perRuntime,
   pktbufCommand,
@@ -40,13 +41,16 @@ export function measure(folder: string): Row[] {
   ];
 }
 
+/** pcap-parser knows only microseconds, so the script shows it that magic number. */
 function writeCounter(folder: string): string {
   const path = join(folder, "count_packets.cjs");
   const parser = createRequire(import.meta.url).resolve("pcap-parser");
   writeFileSync(
     path,
     `let packets = 0;
-    require(${JSON.stringify(parser)}).parse(process.argv[2])
+    const stream = require("node:fs").createReadStream(process.argv[2]);
+    stream.once("data", (first) => first.writeUInt32LE(${PCAP_MAGIC.microseconds}));
+    require(${JSON.stringify(parser)}).parse(stream)
       .on("packet", () => packets++)
       .on("end", () => console.log(packets));`,
   );
