@@ -3,14 +3,31 @@ import { Buffer } from "node:buffer";
 import { plural } from "../../../lib/base/format.ts";
 import type { Bsd } from "../../../lib/chain/bsd.ts";
 import type { Cursor } from "../../../lib/chain/cursor.ts";
+import type { BufferInfo } from "../../../lib/chain/inspect.ts";
 import type { Pool } from "../../../lib/pool/pool.ts";
 import type { Mbuf } from "../../../lib/pool/records.ts";
-import { type Difference, differs, layoutDifference } from "./differences.ts";
+import { type Difference, differs, listsDifference } from "./differences.ts";
 import { type Books, ZONES } from "./model/books.ts";
-import type { Chain, Tag } from "./model/chain.ts";
+import type { Buffer as ModelBuffer, Chain, Tag } from "./model/chain.ts";
+import { bufferState } from "./model/state.ts";
 
-/** Compares ranges of any two arrays without making views. */
-const compareRanges = Buffer.prototype.compare;
+/** Up to here a loop is quicker than two views and a call into the runtime. */
+const LOOP_BYTES_MAX = 96;
+
+function sameRange(
+  bytes: Uint8Array,
+  start: number,
+  wanted: Uint8Array,
+  from: number,
+  count: number,
+) {
+  if (count > LOOP_BYTES_MAX) {
+    const part = count === wanted.length ? wanted : wanted.subarray(from, from + count);
+    return Buffer.compare(bytes.subarray(start, start + count), part) === 0;
+  }
+  for (let at = 0; at < count; at++) if (bytes[start + at] !== wanted[from + at]) return false;
+  return true;
+}
 
 /** Walks the data where it lies, since a copy would cost more than the statement did. */
 function hasBytes(cursor: Cursor, m: Mbuf, wanted: Uint8Array): boolean {
@@ -21,7 +38,7 @@ function hasBytes(cursor: Cursor, m: Mbuf, wanted: Uint8Array): boolean {
     if (length <= 0 || start < 0 || start + length > bytes.length || end > wanted.length) {
       return false;
     }
-    if (compareRanges.call(bytes, wanted, done, end, start, start + length) !== 0) return false;
+    if (!sameRange(bytes, start, wanted, done, length)) return false;
     done = end;
   }
   return done === wanted.length;
@@ -81,16 +98,23 @@ export function buffersDifference(
   { buffers }: Chain,
 ): Difference | undefined {
   const found = bsd.inspect(m);
-  for (let index = 0; index < Math.min(found.length, buffers.length); index++) {
-    const { readOnly, unmapped } = found[index];
-    const { isMarked, isUnmapped } = buffers[index];
-    if (readOnly === isMarked && unmapped === isUnmapped) continue;
-    const place = `${name}.mbufs[${index}]`;
-    return readOnly === isMarked
-      ? differs("layout", `${place}.unmapped`, unmapped, isUnmapped)
-      : differs("layout", `The read-only mark of ${place}`, readOnly, isMarked);
+  let index = 0;
+  if (found.length === buffers.length) {
+    while (index < found.length && sameBuffer(found[index], buffers[index])) index++;
+    if (index === found.length) return undefined;
   }
-  return layoutDifference(name, found, buffers);
+  const wanted = buffers.map((buffer) => (
+    { readOnly: buffer.isMarked, unmapped: buffer.isUnmapped, ...bufferState(buffer) }
+  ));
+  return listsDifference(name, found, wanted);
+}
+
+function sameBuffer(found: BufferInfo, wanted: ModelBuffer): boolean {
+  return found.len === wanted.len && found.off === wanted.off && found.size === wanted.size &&
+    found.refs === wanted.refs && found.writable === wanted.isWritable &&
+    found.readOnly === wanted.isMarked && found.unmapped === wanted.isUnmapped &&
+    found.pkthdr === (wanted.header !== null) &&
+    found.store === (wanted.storage === null ? "inline" : wanted.storage.store);
 }
 
 const TOTALS = ["usedBytes", "peakBytes", "allocatedBuffers"] as const;

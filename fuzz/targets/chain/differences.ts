@@ -3,8 +3,6 @@ import { plural } from "../../../lib/base/format.ts";
 import type { BufferState } from "../../../lib/script/state.ts";
 import { formatStatement, type Statement } from "../../../lib/script/statement.ts";
 import type { Fault } from "../../engine/target.ts";
-import type { Buffer } from "./model/chain.ts";
-import { bufferState } from "./model/state.ts";
 
 export type Difference = Pick<Fault, "kind" | "message" | "detail">;
 
@@ -39,28 +37,20 @@ export function namesDifference(found: string[], wanted: string[]): Difference {
   return { kind: "mismatch", message };
 }
 
-export function layoutDifference(
+export function listsDifference<State extends BufferState>(
   name: string,
-  found: readonly BufferState[],
-  wanted: readonly Buffer[],
+  found: readonly State[],
+  wanted: readonly State[],
 ): Difference | undefined {
   if (found.length !== wanted.length) {
     const message = `${name} has ${plural(found.length, "buffer")}, but must have ${wanted.length}`;
     return { kind: "layout", message };
   }
-  for (let index = 0; index < wanted.length; index++) {
-    if (sameBuffer(found[index], wanted[index])) continue;
-    const state = bufferState(wanted[index]);
-    const keys = Object.keys(state) as (keyof BufferState)[];
-    const key = keys.find((key) => found[index][key] !== state[key])!;
-    return differs("layout", `${name}.mbufs[${index}].${key}`, found[index][key], state[key]);
+  for (const [index, state] of wanted.entries()) {
+    for (const key in state) {
+      if (found[index][key] === state[key]) continue;
+      return differs("layout", `${name}.mbufs[${index}].${key}`, found[index][key], state[key]);
+    }
   }
   return undefined;
-}
-
-function sameBuffer(found: BufferState, wanted: Buffer): boolean {
-  return found.len === wanted.len && found.off === wanted.off && found.size === wanted.size &&
-    found.refs === wanted.refs && found.writable === wanted.isWritable &&
-    found.pkthdr === (wanted.header !== null) &&
-    found.store === (wanted.storage === null ? "inline" : wanted.storage.store);
 }

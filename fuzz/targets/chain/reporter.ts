@@ -16,12 +16,13 @@ function outcomeOf({ kernel: { books } }: Model, result: Result | Refusal): numb
 }
 
 export class Reporter {
-  readonly categories: Record<"calls" | "layouts" | "outcomes", readonly string[]>;
+  readonly categories: Record<string, readonly string[]>;
   /** For each of `CALL_NAMES`, its place among this campaign's calls. */
   readonly #places: number[];
 
-  constructor(calls: readonly string[]) {
-    this.categories = { calls, layouts: LAYOUTS, outcomes: OUTCOMES };
+  /** Layouts and outcomes are the model's, so they are told only where the library is held to them. */
+  constructor(calls: readonly string[], hasLayouts: boolean) {
+    this.categories = hasLayouts ? { calls, layouts: LAYOUTS, outcomes: OUTCOMES } : { calls };
     this.#places = CALL_NAMES.map((name) => calls.indexOf(name));
   }
 
@@ -37,6 +38,7 @@ export class Reporter {
     const place = mix(2 * index + Number(model.kernel.isFreeBsd), outcome);
     feedback.shape(result instanceof Refusal ? place : mix(place, layout));
     feedback.reach("calls", this.#places[index]);
+    if (this.categories.layouts === undefined) return result;
     feedback.reach("outcomes", outcome);
     for (let left = traits; left !== 0; left &= left - 1) {
       feedback.reach("layouts", 31 - Math.clz32(left & -left));

@@ -11,7 +11,11 @@ type Statements = readonly Statement[];
 const SHORT_STATEMENTS_MAX = 12;
 const PLAIN_NAMES = "abcdefgh";
 
-export function* shrinkScript(script: Script): Generator<Script> {
+/** `faultyStep` spares the search for the first statement that differs, where each try is slow. */
+export function* shrinkScript(script: Script, faultyStep = Infinity): Generator<Script> {
+  if (faultyStep < script.statements.length) {
+    yield { ...script, statements: script.statements.slice(0, faultyStep) };
+  }
   if (script.isProbed) yield { ...script, isProbed: false };
   if (script.budgetBytes !== BUDGET_BYTES) yield { ...script, budgetBytes: BUDGET_BYTES };
   for (const simplify of [withFewer, withShortcut, withSmaller, withPlainNames]) {

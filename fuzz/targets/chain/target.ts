@@ -11,7 +11,8 @@ import { shrinkScript } from "./shrink.ts";
 export function createTarget({ profile }: TargetOptions): Target<Script> {
   const profiles = profile === undefined ? PROFILE_NAMES : [profile];
   const scripts = new Scripts({ profiles, isForeign: false });
-  const reporter = new Reporter([...new Set(profiles.flatMap(callsOf).map(({ name }) => name))]);
+  const calls = new Set(profiles.flatMap(callsOf).map(({ name }) => name));
+  const reporter = new Reporter([...calls], true);
   return {
     unit: "statement",
     categories: reporter.categories,
@@ -19,7 +20,7 @@ export function createTarget({ profile }: TargetOptions): Target<Script> {
     generatedShare: 0.7,
     generate: (chance) => scripts.generate(chance),
     mutate: (script, chance, other) => scripts.mutate(script, chance, other),
-    shrink: shrinkScript,
+    shrink: (script) => shrinkScript(script),
     size: (script) => script.statements.length,
     run: (script, feedback) => runScript(script, reporter, feedback),
     extension: () => ".chain",

@@ -38,11 +38,12 @@ export class Scripts {
     };
   }
 
-  generate({ random }: Chance): Script {
+  /** It may pass `lengthMax` by the statements of one move. */
+  generate({ random }: Chance, lengthMax: number = Infinity): Script {
     const script = this.#blank(random.pick(this.#dialect.profiles), random);
     const draft = this.#draft(script, random);
     const { statementsMax } = draft.style.scale;
-    const length = random.between(statementsMax / 4, statementsMax);
+    const length = Math.min(lengthMax, random.between(statementsMax / 4, statementsMax));
     for (let moves = 0; moves < length * MOVES_PER_STATEMENT; moves++) {
       if (draft.isFull || draft.statements.length >= length) break;
       addMove(draft);

@@ -1,0 +1,159 @@
+// Plays a script to an adapter, as far ahead as its answers can be foreseen.
+import { plural } from "../../../lib/base/format.ts";
+import { findCall, type Result } from "../../../lib/script/calls.ts";
+import { formatStatement, type Statement } from "../../../lib/script/statement.ts";
+import type { Fault, Feedback, Verdict } from "../../engine/target.ts";
+import { type Difference, differs, namesDifference } from "../chain/differences.ts";
+import type { Gate } from "../chain/draw/style.ts";
+import { Model, Refusal } from "../chain/model/model.ts";
+import type { Reporter } from "../chain/reporter.ts";
+import type { Script } from "../chain/script.ts";
+import { expectation, type Expected, prefixWith, replyDifference } from "./expect.ts";
+import { gateFor, type Terms } from "./gate.ts";
+import { shown, type StateReply } from "./protocol.ts";
+import type { Session } from "./session.ts";
+
+interface Question {
+  statement: Statement;
+  index: number;
+  text: string;
+  /** Absent after a `fail` under `--compare data`: whether the library allocates is its own affair. */
+  expected?: Expected;
+}
+
+export class Conversation {
+  readonly #session: Session;
+  readonly #reporter: Reporter;
+  readonly #feedback: Feedback;
+  readonly #statements: readonly Statement[];
+  readonly #hasLayout: boolean;
+  readonly #model: Model;
+  readonly #gate: Gate;
+  #next = 0;
+  #mayFail = false;
+
+  constructor(
+    script: Script,
+    session: Session,
+    terms: Terms,
+    reporter: Reporter,
+    feedback: Feedback,
+  ) {
+    this.#session = session;
+    this.#reporter = reporter;
+    this.#feedback = feedback;
+    this.#statements = script.statements;
+    this.#hasLayout = terms.compare === "layout";
+    this.#model = new Model({ profile: script.profile, budgetBytes: Infinity, tracksBytes: true });
+    this.#gate = gateFor(this.#model, terms);
+  }
+
+  async run(): Promise<Verdict> {
+    const session = this.#session;
+    await session.begin();
+    for (let isLast = false; !isLast;) {
+      const batch = this.#nextBatch();
+      isLast = this.#next === this.#statements.length;
+      session.send([...batch.map(({ text }) => text), ...isLast ? ["reset"] : []]);
+      for (const question of batch) {
+        const fault = await this.#hear(question);
+        if (fault === undefined) continue;
+        await session.recover(isLast);
+        return { ...fault, step: { number: question.index + 1, text: question.text } };
+      }
+      this.#feedback.countSteps(batch.length);
+    }
+    const fault = await this.#hearReset();
+    if (fault === undefined) return undefined;
+    // A count of leaks may never come down again.
+    session.discard();
+    return { ...fault, step: { number: this.#statements.length + 1, text: "reset" } };
+  }
+
+  /** Passes over what the adapter may not be sent. Shrinking and failures leave such statements. */
+  #nextBatch(): Question[] {
+    const batch: Question[] = [];
+    while (this.#next < this.#statements.length) {
+      const index = this.#next++;
+      const statement = this.#statements[index];
+      if (this.#model.objection(statement) || !this.#gate.admits(statement)) continue;
+      const question = { statement, index, text: formatStatement(statement) };
+      if (this.#mayFail && statement.call !== "fail") return [...batch, question];
+      const result = this.#step(statement);
+      if (result instanceof Refusal) continue;
+      batch.push({ ...question, expected: expectation(this.#model, result, this.#hasLayout) });
+    }
+    return batch;
+  }
+
+  #step(statement: Statement): Result | Refusal {
+    const result = this.#reporter.step(this.#model, statement, this.#feedback);
+    if (result instanceof Refusal) return result;
+    this.#gate.passed(statement);
+    this.#mayFail = !this.#hasLayout && statement.call === "fail";
+    if (this.#mayFail) this.#model.kernel.nextFailsFrom = Infinity;
+    return result;
+  }
+
+  async #hear({ statement, text, expected }: Question): Promise<Verdict> {
+    const reply = await this.#session.answer(statement.call, text);
+    if ("kind" in reply) return reply;
+    const difference = "error" in reply
+      ? {
+        kind: "refused",
+        message: `The statement is legal, but was refused: ${shown(reply.error)}`,
+      }
+      : replyDifference(statement, reply, expected ?? this.#follow(statement, reply));
+    return difference && this.#faultOf(difference, statement.call);
+  }
+
+  /** Takes the model the way that the adapter went, as far as a failed allocation may explain it. */
+  #follow(statement: Statement, reply: StateReply): Expected {
+    const model = this.#model;
+    const { call, args: [name] } = statement;
+    const { failure } = findCall(call, model.options.profile)!;
+    const before = model.chains.get(name as string)?.bytes.length;
+    const hasFailed = reply.result === "null" && failure !== "never" && !ALWAYS_OK.includes(call);
+    let result: Result = "null";
+    this.#mayFail = false;
+    if (!hasFailed || GOES_PART_WAY.includes(call)) result = this.#step(statement) as Result;
+    else if (failure === "frees") model.step({ target: null, call: "m_freem", args: [name] });
+
+    const chain = model.chains.get(name as string);
+    if (call === "m_copyback" || (hasFailed && call === "m_append")) {
+      const { bytes } = chain!;
+      const kept = prefixWith(reply.chains[name as string]?.crc32, bytes, before!) ?? bytes.length;
+      model.step({ target: null, call: "m_adj", args: [name, kept - bytes.length] });
+    } else if (hasFailed && GOES_PART_WAY.includes(call)) chain!.header!.tags = [];
+    return expectation(model, hasFailed ? "null" : result, false);
+  }
+
+  async #hearReset(): Promise<Verdict> {
+    const reply = await this.#session.answer("reset", "reset");
+    if ("kind" in reply) return reply;
+    const difference = "error" in reply
+      ? { kind: "refused", message: `The adapter refused to reset: ${shown(reply.error)}` }
+      : resetDifference(reply);
+    return difference && this.#faultOf(difference, "reset");
+  }
+
+  #faultOf(difference: Difference, identity: string): Fault {
+    const { stderr, lastLine } = this.#session;
+    const detail = [`The adapter printed ${shown(lastLine)}`, ...stderr ? [stderr] : []].join("\n");
+    return { ...difference, detail, identity };
+  }
+}
+
+/** These report no failure. */
+const ALWAYS_OK = ["m_copyback", "m_fragment"];
+/** A failure leaves some of their bytes, or a header without its tags. */
+const GOES_PART_WAY = ["m_append", "m_dup_pkthdr", "M_COPY_PKTHDR"];
+
+function resetDifference({ result, chains, leaked = 0 }: StateReply): Difference | undefined {
+  if (result !== "ok") return differs("mismatch", "The result", result, "ok");
+  if (Object.keys(chains).length > 0) return namesDifference(Object.keys(chains), []);
+  if (leaked === 0) return undefined;
+  const count = plural(Math.abs(leaked), "buffer");
+  const outcome = leaked > 0 ? `${count} still in use` : `${count} more freed than allocated`;
+  return { kind: "leak", message: `With every chain freed, the adapter counts ${outcome}` };
+}

@@ -1,0 +1,100 @@
+// A buffer library in any language, held to the model through its adapter.
+import { InputError } from "../../../lib/base/errors.ts";
+import { type ProfileName, PROFILES } from "../../../lib/chain/profile.ts";
+import { findCall } from "../../../lib/script/calls.ts";
+import { type Target, TargetError, type TargetOptions } from "../../engine/target.ts";
+import { Scripts } from "../chain/draw/scripts.ts";
+import { allowedCalls, type Dialect, takesChain } from "../chain/draw/style.ts";
+import { Reporter } from "../chain/reporter.ts";
+import {
+  decodeScript,
+  encodeScript,
+  formatScript,
+  type Script,
+  traceCommand,
+} from "../chain/script.ts";
+import { shrinkScript } from "../chain/shrink.ts";
+import { CHAIN_BYTES_DEFAULT, gateFor, type Terms } from "./gate.ts";
+import { Conversation } from "./run.ts";
+import { Session, START_MS } from "./session.ts";
+
+/** `--timeout` holds for each answer, so the engine's limit for an input is only a backstop. */
+const ANSWERS_PER_INPUT = 500;
+
+export async function createTarget(options: TargetOptions): Promise<Target<Script>> {
+  const { operands, compare, timeoutMs } = options;
+  const session = new Session(operands, timeoutMs, compare === "layout");
+  try {
+    const calls = await session.start();
+    const terms = { calls, compare, chainBytesMax: options.lengthMax ?? CHAIN_BYTES_DEFAULT };
+    const target = targetFor(session, terms, options.profile ?? profileFor(terms));
+    return { ...target, timeoutMs: START_MS + ANSWERS_PER_INPUT * timeoutMs };
+  } catch (error) {
+    session.discard();
+    throw error;
+  }
+}
+
+/** Layouts are held to the default profile. For data it only decides which calls there are. */
+function profileFor({ calls, compare }: Terms): ProfileName {
+  const countIn = (profile: ProfileName) =>
+    [...calls].filter((call) => findCall(call, profile)).length;
+  return compare === "data" && countIn("netbsd") > countIn("freebsd") ? "netbsd" : "freebsd";
+}
+
+function targetFor(session: Session, terms: Terms, profile: ProfileName): Target<Script> {
+  const { calls, compare } = terms;
+  const dialect: Dialect = {
+    profiles: [profile],
+    calls,
+    isForeign: true,
+    gateFor: (model) => gateFor(model, terms),
+  };
+  const scripts = new Scripts(dialect);
+  const reporter = new Reporter(usableCalls(dialect, terms, profile), compare === "layout");
+  const lacked = ({ statements }: Script) => statements.find(({ call }) => !calls.has(call))?.call;
+  const faultySteps = new WeakMap<Script, number>();
+  return {
+    unit: "statement",
+    categories: reporter.categories,
+    generatedShare: 0.7,
+    generate: (chance) => scripts.generate(chance),
+    mutate: (script, chance, other) => scripts.mutate(script, chance, other),
+    *shrink(script) {
+      for (const simpler of shrinkScript(script, faultySteps.get(script))) {
+        if (lacked(simpler) === undefined) yield simpler;
+      }
+    },
+    size: (script) => script.statements.length,
+    async run(script, feedback) {
+      const fault = await new Conversation(script, session, terms, reporter, feedback).run();
+      if (fault?.step) faultySteps.set(script, fault.step.number);
+      return fault;
+    },
+    extension: () => ".chain",
+    encode: encodeScript,
+    decode(bytes) {
+      const script = decodeScript(bytes, profile);
+      if (lacked(script) === undefined) return script;
+      throw new InputError(`it has ${lacked(script)}, which the adapter does not list`);
+    },
+    explain: (script, _, file) => ({
+      picture: formatScript(script),
+      inspect: traceCommand(script, file),
+    }),
+    teardown: () => session.close(),
+  };
+}
+
+/** A campaign that could send nothing would find nothing, and must not look like a pass. */
+function usableCalls(dialect: Dialect, { compare }: Terms, profile: ProfileName): string[] {
+  const usable = allowedCalls(dialect, profile);
+  const unusable = compare === "data" ? ["fail", "extpg"] : ["fail"];
+  if (usable.some((call) => !takesChain(call) && !unusable.includes(call.name))) {
+    return usable.map(({ name }) => name);
+  }
+  const { title } = PROFILES[profile];
+  throw new TargetError(
+    `Cannot fuzz the adapter: it lists no ${title} call that makes a chain, such as m_devget`,
+  );
+}

@@ -1,0 +1,78 @@
+// Damaged script text, in any encoding: a result, or an error with its line.
+import { decodeText, encodingOf } from "../../../lib/base/decode_text.ts";
+import { PROFILE_NAMES, type ProfileName } from "../../../lib/chain/profile.ts";
+import { ScriptError } from "../../../lib/script/errors.ts";
+import { mutateBytes, shrinkBytes } from "../../engine/kit/bytes.ts";
+import { cuts } from "../../engine/kit/lists.ts";
+import type { Chance, Feedback, Target, TargetOptions, Verdict } from "../../engine/target.ts";
+import { Scripts } from "../chain/draw/scripts.ts";
+import { checkReading, read } from "./reading.ts";
+import { runStatements } from "./running.ts";
+import { encodeSomehow, slip, spellScript } from "./spell.ts";
+
+const BYTES_MAX = 4096;
+const STATEMENTS_MAX = 10;
+const OUTCOMES = ["runs", "cannot be read", "is refused"];
+const ENCODINGS = ["utf-8", "utf-16le", "utf-16be"];
+
+export function createTarget({ profile }: TargetOptions): Target<Uint8Array> {
+  const profiles = profile === undefined ? PROFILE_NAMES : [profile];
+  const scripts = new Scripts({ profiles, isForeign: true });
+  return {
+    unit: "byte",
+    categories: { outcomes: OUTCOMES, encodings: ENCODINGS },
+    generate: (chance) => generate(scripts, chance),
+    mutate,
+    shrink,
+    size: (bytes) => bytes.length,
+    run(bytes, feedback) {
+      feedback.countSteps(bytes.length);
+      feedback.reach("encodings", ENCODINGS.indexOf(encodingOf(bytes)));
+      for (const each of profiles) {
+        const fault = run(bytes, each, feedback);
+        if (fault) return { ...fault, detail: `With --profile ${each}` };
+      }
+      return undefined;
+    },
+    extension: () => ".chain",
+    encode: (bytes) => bytes,
+    decode: (bytes) => bytes,
+    explain: (bytes) => ({ picture: decodeText(bytes) }),
+  };
+}
+
+function run(bytes: Uint8Array, profile: ProfileName, feedback: Feedback): Verdict {
+  const reading = read(bytes, profile);
+  const fault = checkReading(bytes, reading, profile);
+  if (fault || reading instanceof ScriptError) {
+    feedback.reach("outcomes", OUTCOMES.indexOf("cannot be read"));
+    return fault;
+  }
+  const ending = runStatements(reading, profile);
+  feedback.reach("outcomes", OUTCOMES.indexOf(ending.wasRefused ? "is refused" : "runs"));
+  return ending.fault;
+}
+
+function generate(scripts: Scripts, chance: Chance): Uint8Array {
+  const { random } = chance;
+  const { statements } = scripts.generate(chance, random.between(1, STATEMENTS_MAX));
+  let text = spellScript(statements, random);
+  while (random.chance(0.4)) text = slip(text, random);
+  return encodeSomehow(text, random);
+}
+
+function mutate(bytes: Uint8Array, chance: Chance, other: Uint8Array): Uint8Array {
+  const { random } = chance;
+  if (random.chance(0.4)) return mutateBytes(bytes, chance, other, BYTES_MAX);
+  return encodeSomehow(slip(decodeText(bytes), random), random).subarray(0, BYTES_MAX);
+}
+
+/** Whole statements go first, and the text stays readable for as long as it can. */
+function* shrink(bytes: Uint8Array): Generator<Uint8Array> {
+  const parts = decodeText(bytes).split(/(?<=[\r\n;])/);
+  for (const [start, end] of [[0, 0], ...cuts(parts.length)]) {
+    const shorter = new TextEncoder().encode(parts.toSpliced(start, end - start).join(""));
+    if (shorter.length < bytes.length) yield shorter;
+  }
+  yield* shrinkBytes(bytes);
+}
