@@ -8,6 +8,7 @@ const ENCODING_SAMPLE_BYTES = 64;
 
 /** By the byte-order mark, or else by the zero bytes that UTF-16 puts beside ASCII. */
 export function encodingOf(start: Uint8Array): TextEncoding {
+  if (start[0] === 0xef && start[1] === 0xbb && start[2] === 0xbf) return "utf-8";
   if (start[0] === 0xff && start[1] === 0xfe) return "utf-16le";
   if (start[0] === 0xfe && start[1] === 0xff) return "utf-16be";
   const pairs = Math.min(start.length, ENCODING_SAMPLE_BYTES) >> 1;

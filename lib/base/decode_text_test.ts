@@ -21,3 +21,7 @@ test("a stray zero byte does not make text UTF-16", () => {
   assert.equal(decodeText(Buffer.from("m\0 = m_get")), "m\0 = m_get");
   assert.equal(decodeText(new Uint8Array()), "");
 });
+
+test("a UTF-8 mark counts for more than any zero bytes", () => {
+  assert.equal(decodeText(Buffer.from("\ufeffa\0b\0c\0d\0")), "a\0b\0c\0d\0");
+});
