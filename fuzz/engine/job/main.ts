@@ -60,7 +60,7 @@ try {
   await work(JSON.parse(readFileSync(join(folder, JOB_FILES.order), "utf8")));
 } catch (error) {
   const isUsers = error instanceof InputError;
-  const text = isUsers ? error.message : String(error instanceof Error ? error.stack : error);
+  const text = isUsers ? error.message : String((error as Error)?.stack ?? error);
   channel.send({ type: "error", text, isUsers });
 }
 killGroup();
