@@ -42,7 +42,7 @@ const PORT_ROWS_MAX = 8;
 export async function replayCommand(paths: string[], flags: ReplayFlags): Promise<void> {
   const playlist = new Playlist(paths, flags);
   const seed = playlist.traffic?.seed ?? flags.seed ?? freshSeed();
-  const replay = new Replay(replayOptionsFromFlags(flags, seed));
+  const replay = await Replay.create(replayOptionsFromFlags(flags, seed));
   if (flags.writePort !== undefined) checkWritePort(flags.writePort, flags);
   catchInterrupts();
   const outputs = new ReplayOutputs(replay, flags, paths, playlist.isPlain);

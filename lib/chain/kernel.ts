@@ -108,6 +108,14 @@ export class Kernel {
     this.arena.copy(this.bytesOf(slot), slot.data + position, bytes, start, count);
   }
 
+  /** As `write` at position 0, for a buffer that was just allocated and so lies in the arena. */
+  writeFresh(slot: Slot, bytes: Uint8Array, start: number, count: number): void {
+    const { arena } = this;
+    this.pool.copiedBytes += count;
+    if (bytes === arena.bytes) arena.move(slot.data, start, count);
+    else arena.copy(arena.bytes, slot.data, bytes, start, count);
+  }
+
   /** A view of `count` bytes from `position` in a buffer's data. */
   view(slot: Slot, position: number, count: number): Uint8Array {
     const start = slot.data + position;

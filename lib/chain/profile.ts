@@ -1,4 +1,5 @@
 // A profile is sizes, and a policy wherever the two kernels run one algorithm in two ways.
+import { InputError } from "../base/errors.ts";
 import { FREEBSD_CONSTANTS, FREEBSD_FLAGS, NETBSD_CONSTANTS, NETBSD_FLAGS } from "./constants.ts";
 
 export const PROFILE_NAMES = ["freebsd", "netbsd"] as const;
@@ -92,3 +93,8 @@ export const PROFILES: Readonly<Record<ProfileName, Profile>> = {
   freebsd: FREEBSD,
   netbsd: NETBSD,
 };
+
+export function profileNamed(name: ProfileName): Profile {
+  if (PROFILE_NAMES.includes(name)) return PROFILES[name];
+  throw new InputError(`Cannot model the kernel ${name}: the profiles are freebsd and netbsd`);
+}

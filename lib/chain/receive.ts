@@ -9,19 +9,59 @@ import { requireSize } from "./requires.ts";
 /** Between a NetBSD frame's payload and its trailer lie a type and a length, which are dropped. */
 const TRAILER_PREFIX_BYTES = 4;
 
-/** The memory that `receivePacket` takes for `length` bytes at offset 0. */
-export function packetCost(profile: Profile, length: number): number {
-  const { MSIZE, MLEN, MHLEN, MINCLSIZE } = profile;
-  if (length <= MHLEN) return MSIZE;
-  const fullClusters = Math.floor(length / MCLBYTES);
-  const rest = length - fullClusters * MCLBYTES;
-  if (rest >= MINCLSIZE) return (fullClusters + 1) * (MSIZE + MCLBYTES);
-  const headerBytes = fullClusters === 0 ? MLEN - MHLEN : 0;
-  return fullClusters * (MSIZE + MCLBYTES) + Math.ceil((rest + headerBytes) / MLEN) * MSIZE;
+/** A way to store packets that arrive whole. */
+export interface Layout {
+  /** What a packet of `length` bytes takes from the budget. */
+  cost(length: number): number;
+  /** The zone that is asked first for such a packet. */
+  firstZone(length: number): Zone;
+  /** A packet of `length` bytes, of which the first `kept` are copied in. */
+  receive(bytes: Uint8Array, start: number, kept: number, length: number): Slot | null;
+}
+
+/** The pool's cells if it has any, and otherwise the kernel's own layout. */
+export function layoutOf(k: Kernel): Layout {
+  const { cellBytes } = k.pool;
+  if (cellBytes === undefined) return new Mbufs(k);
+  return new Cells(k, k.allocator.zone("cell", cellBytes, cellBytes));
+}
+
+/** As `m_devget` lays a packet out at offset 0. */
+class Mbufs implements Layout {
+  declare private readonly kernel: Kernel;
+  declare private readonly profile: Profile;
+
+  constructor(k: Kernel) {
+    this.kernel = k;
+    this.profile = k.profile;
+  }
+
+  cost(length: number): number {
+    const { MSIZE, MHLEN, MINCLSIZE } = this.profile;
+    if (length <= MHLEN) return MSIZE;
+    return length >= MINCLSIZE && length <= MCLBYTES ? MSIZE + MCLBYTES : this.chainCost(length);
+  }
+
+  firstZone(length: number): Zone {
+    return length >= this.profile.MINCLSIZE ? this.kernel.clusters : this.kernel.mbufs;
+  }
+
+  receive(bytes: Uint8Array, start: number, kept: number, length: number): Slot | null {
+    return receivePacket(this.kernel, bytes, start, kept, length, 0);
+  }
+
+  private chainCost(length: number): number {
+    const { MSIZE, MLEN, MHLEN, MINCLSIZE } = this.profile;
+    const fullClusters = Math.floor(length / MCLBYTES);
+    const rest = length - fullClusters * MCLBYTES;
+    if (rest >= MINCLSIZE) return (fullClusters + 1) * (MSIZE + MCLBYTES);
+    const headerBytes = fullClusters === 0 ? MLEN - MHLEN : 0;
+    return fullClusters * (MSIZE + MCLBYTES) + Math.ceil((rest + headerBytes) / MLEN) * MSIZE;
+  }
 }
 
 /** A packet of `length` bytes behind `padding`, of which the first `kept` are copied in. */
-export function receivePacket(
+function receivePacket(
   k: Kernel,
   bytes: Uint8Array,
   start: number,
@@ -53,7 +93,7 @@ function fill(
 ) {
   const count = Math.min(length, slot.end - slot.data);
   slot.len = count;
-  if (kept > 0) k.write(slot, 0, bytes, start, Math.min(count, kept));
+  if (kept > 0) k.writeFresh(slot, bytes, start, Math.min(count, kept));
   return count;
 }
 
@@ -100,7 +140,7 @@ export function devgetTrailer(k: Kernel, bytes: Uint8Array, off: number): Slot |
 }
 
 /** Buffers that cost nothing themselves, each with one block of a zone. */
-export class Cells {
+export class Cells implements Layout {
   declare readonly zone: Zone;
   declare private readonly descriptors: Zone;
   declare private readonly kernel: Kernel;
@@ -115,6 +155,10 @@ export class Cells {
     return Math.max(1, Math.ceil(length / this.zone.blockBytes)) * this.zone.costBytes;
   }
 
+  firstZone(): Zone {
+    return this.zone;
+  }
+
   /** An empty cell. The caller has had it admitted, unless it is free. */
   take(header: boolean): Slot {
     const { allocator } = this.kernel;
@@ -123,7 +167,6 @@ export class Cells {
     return slot;
   }
 
-  /** As `receivePacket`. */
   receive(bytes: Uint8Array, start: number, kept: number, length: number): Slot | null {
     const k = this.kernel;
     let head: Slot | null = null;

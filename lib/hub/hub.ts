@@ -86,7 +86,7 @@ export class Hub {
     const costBytes = memory.store.costOf(lengthBytes);
     if (costBytes > memory.freeBytes || memory.congested) {
       const cause = this.makeRoom(costBytes);
-      if (cause !== null) return this.refuse(port, cause, number);
+      if (cause !== null) return this.refuse(port, cause, number, lengthBytes);
     }
     this.latestPacket = number;
     const packet = memory.take(costBytes, lengthBytes, bytes, start, keptBytes);
@@ -186,7 +186,8 @@ export class Hub {
     return longest;
   }
 
-  private refuse(port: Port, cause: DropCause, packetNumber: number): null {
+  private refuse(port: Port, cause: DropCause, packetNumber: number, lengthBytes: number): null {
+    this.memory.store.deny(lengthBytes);
     this.drop(port, cause, packetNumber);
     if (cause === "noBuffer") {
       this.memory.congested = true;

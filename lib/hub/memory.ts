@@ -1,5 +1,5 @@
 import { FRAME_BYTES_MAX } from "./frame.ts";
-import { type Chain, NO_CHAIN, Packet, type PacketStore } from "./packet.ts";
+import { Packet, type PacketStore } from "./packet.ts";
 import type { Port } from "./port.ts";
 
 /** The hub's memory: the shared pool with its congestion bit, and the slots kept for commands. */
@@ -31,18 +31,20 @@ export class Memory {
     start: number,
     keptBytes: number,
   ): Packet | null {
-    const chain = this.store.receive(bytes, start, keptBytes, lengthBytes);
-    if (chain === NO_CHAIN) return null;
+    const packet = this.spareFor(costBytes, lengthBytes, keptBytes);
+    if (!this.store.receive(packet, bytes, start)) return null;
+    this.sparePacket = packet.nextSpare;
     this.usedBytes += costBytes;
     if (this.usedBytes > this.peakBytes) this.peakBytes = this.usedBytes;
-    return this.newPacket(chain, costBytes, lengthBytes, keptBytes);
+    return packet;
   }
 
   /** One of the port's reserved slots, or `null` if all are taken. */
   takeSlot(port: Port, number: number, lengthBytes: number): Packet | null {
     if (port.freeSlots === 0) return null;
     port.freeSlots--;
-    const packet = this.newPacket(NO_CHAIN, 0, lengthBytes, 0);
+    const packet = this.spareFor(0, lengthBytes, 0);
+    this.sparePacket = packet.nextSpare;
     packet.number = number;
     packet.source = port.number;
     packet.slot = this.spareSlots.pop() ?? new Uint8Array(FRAME_BYTES_MAX);
@@ -51,20 +53,20 @@ export class Memory {
 
   /** Adds bytes behind those that the packet has so far. */
   append(packet: Packet, bytes: Uint8Array, start: number, count: number): void {
-    if (packet.slot === null) this.store.write(packet.chain, packet.keptBytes, bytes, start, count);
+    if (packet.slot === null) this.store.append(packet, bytes, start, count);
     else packet.slot.set(bytes.subarray(start, start + count), packet.keptBytes);
     packet.keptBytes += count;
   }
 
   /** Copies out all the bytes that the packet has. */
   read(packet: Packet, into: Uint8Array, start: number): void {
-    if (packet.slot === null) this.store.read(packet.chain, into, start, packet.keptBytes);
+    if (packet.slot === null) this.store.read(packet, into, start);
     else into.set(packet.slot.subarray(0, packet.keptBytes), start);
   }
 
   release(packet: Packet, source: Port): void {
     if (packet.slot === null) {
-      this.store.free(packet.chain);
+      this.store.free(packet);
       this.usedBytes -= packet.costBytes;
       this.congested = false;
     } else {
@@ -76,15 +78,9 @@ export class Memory {
     this.sparePacket = packet;
   }
 
-  private newPacket(
-    chain: Chain,
-    costBytes: number,
-    lengthBytes: number,
-    keptBytes: number,
-  ): Packet {
+  /** Fills in a spare object, which stays spare until the caller takes it off the list. */
+  private spareFor(costBytes: number, lengthBytes: number, keptBytes: number): Packet {
     const packet = this.sparePacket ?? new Packet();
-    this.sparePacket = packet.nextSpare;
-    packet.chain = chain;
     packet.costBytes = costBytes;
     packet.lengthBytes = lengthBytes;
     packet.keptBytes = keptBytes;

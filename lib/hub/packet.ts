@@ -1,17 +1,18 @@
-/** A chain's handle in the store. */
-export type Chain = number;
-export const NO_CHAIN: Chain = 0;
+import type { Slot } from "../pool/records.ts";
 
 /** Where packets' bytes lie while the hub holds them. */
 export interface PacketStore {
   /** The memory that the chain for a packet of `lengthBytes` takes. */
   costOf(lengthBytes: number): number;
-  /** A chain of `lengthBytes` that begins with the kept bytes, or `NO_CHAIN` if allocation fails. */
-  receive(bytes: Uint8Array, start: number, keptBytes: number, lengthBytes: number): Chain;
-  write(chain: Chain, offset: number, bytes: Uint8Array, start: number, count: number): void;
-  /** Copies the chain's first `count` bytes out. */
-  read(chain: Chain, into: Uint8Array, start: number, count: number): void;
-  free(chain: Chain): void;
+  /** Gives the packet a chain that begins with its kept bytes, unless an allocation fails. */
+  receive(packet: Packet, bytes: Uint8Array, start: number): boolean;
+  /** Counts a packet that the hub found no memory for. */
+  deny(lengthBytes: number): void;
+  /** Writes behind the kept bytes. */
+  append(packet: Packet, bytes: Uint8Array, start: number, count: number): void;
+  /** Copies the kept bytes out. */
+  read(packet: Packet, into: Uint8Array, start: number): void;
+  free(packet: Packet): void;
   /** The cost of the chains that have not been freed. */
   bytesInUse(): number;
 }
@@ -27,7 +28,7 @@ export class Packet {
   keptBytes = 0;
   linkType = 0;
   costBytes = 0;
-  chain: Chain = NO_CHAIN;
+  chain: Slot | null = null;
   /** The reserved slot that holds a command in place of a chain. */
   slot: Uint8Array | null = null;
   /** Its queued copies, and one more until it has been routed. */

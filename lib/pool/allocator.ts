@@ -51,10 +51,10 @@ export class Allocator {
   mayDangle = false;
   usedBytes = 0;
   allocatedBuffers = 0;
-  #slotsCarved = 0;
+  private slotsCarved = 0;
   /** Differs from pool to pool, so that one pool's handle is almost never valid in another. */
-  readonly #firstGeneration = Math.imul(poolsMade++, 0x9e3779b1) & 0x7fffffff;
-  #quarantine: Slot[] = [];
+  private readonly firstGeneration = Math.imul(poolsMade++, 0x9e3779b1) & 0x7fffffff;
+  private quarantine: Slot[] = [];
 
   /** `buffersMax` bounds the buffers that can be in use at once. */
   constructor(arena: Arena, buffersMax: number, budgetBytes: number, keepsLedger: boolean) {
@@ -71,7 +71,7 @@ export class Allocator {
 
   /** The buffers that have not been freed. */
   slotsInUse(): Slot[] {
-    return this.slots.slice(0, this.#slotsCarved).filter((slot) => slot.handle > 0);
+    return this.slots.slice(0, this.slotsCarved).filter((slot) => slot.handle > 0);
   }
 
   /** The zone of this name and size, which is made on first use. */
@@ -99,9 +99,9 @@ export class Allocator {
 
   /** An empty buffer whose storage is its own block, less `headerBytes` at the front. */
   takeBuffer(zone: Zone, flags: number, type: number, headerBytes: number): Slot {
-    const slot = zone.freeSlot ?? this.#carveSlot(zone);
+    const slot = zone.freeSlot ?? this.carveSlot(zone);
     zone.freeSlot = slot.next;
-    this.#charge(zone, zone.costBytes);
+    this.charge(zone, zone.costBytes);
     // The next generation.
     slot.handle = (this.slotMask + 1 - slot.handle) & 0x7fffffff;
     slot.next = null;
@@ -119,12 +119,12 @@ export class Allocator {
 
   /** Gives an inline buffer a block of `zone` as its storage. */
   attachBlock(slot: Slot, zone: Zone, kind: number): void {
-    const store = this.#takeStore(zone, kind, zone.costBytes);
+    const store = this.takeStore(zone, kind, zone.costBytes);
     point(slot, store, store.address, zone.blockBytes);
   }
 
   attachForeign(slot: Slot, storage: ForeignStorage, kind: number): void {
-    const store = this.#takeStore(this.foreignZone, kind, storage.costBytes);
+    const store = this.takeStore(this.foreignZone, kind, storage.costBytes);
     store.foreign = storage;
     point(slot, store, 0, storage.bytes.length);
     slot.flags |= FOREIGN;
@@ -138,7 +138,7 @@ export class Allocator {
     zone.inUse--;
     this.usedBytes -= zone.costBytes;
     if ((slot.flags & (DETAILED | EXPOSED | QUEUED)) === 0) recycle(slot);
-    else this.#retire(slot);
+    else this.retire(slot);
     if (store !== null) {
       slot.store = null;
       this.dropReference(store);
@@ -159,13 +159,13 @@ export class Allocator {
     zone.freeStore = store;
     zone.inUse--;
     this.usedBytes -= zone.costBytes;
-    if (store.foreign !== null) this.#releaseForeign(store, store.foreign);
+    if (store.foreign !== null) this.releaseForeign(store, store.foreign);
   }
 
   /** One allocation. The tag's data is zeroed. */
   takeTag(cookie: number, type: number, lengthBytes: number): PacketTag | null {
     if (!this.admits(this.tagZone, TAG_OVERHEAD_BYTES + lengthBytes)) return null;
-    this.#charge(this.tagZone, TAG_OVERHEAD_BYTES + lengthBytes);
+    this.charge(this.tagZone, TAG_OVERHEAD_BYTES + lengthBytes);
     const tag = { cookie, type, data: new Uint8Array(lengthBytes) };
     this.tags.set(tag, false);
     return tag;
@@ -193,63 +193,63 @@ export class Allocator {
     this.arena.reset();
     this.faults.stop();
     this.peak.raise(0, null);
-    this.#quarantine = [];
+    this.quarantine = [];
     this.label = null;
     this.starved = this.mayDangle = false;
     this.usedBytes = this.allocatedBuffers = 0;
-    this.#slotsCarved = 0;
+    this.slotsCarved = 0;
   }
 
-  #charge(zone: Zone, costBytes: number): void {
+  private charge(zone: Zone, costBytes: number): void {
     this.usedBytes += costBytes;
     if (++zone.inUse > zone.peak.value) zone.peak.raise(zone.inUse, this.clock);
     if (this.usedBytes > this.peak.value) this.peak.raise(this.usedBytes, this.clock);
   }
 
-  #takeStore(zone: Zone, kind: number, costBytes: number): Store {
-    const store = zone.freeStore ?? this.#carveStore(zone);
+  private takeStore(zone: Zone, kind: number, costBytes: number): Store {
+    const store = zone.freeStore ?? this.carveStore(zone);
     zone.freeStore = store.nextFree;
-    this.#charge(zone, costBytes);
+    this.charge(zone, costBytes);
     store.refs = 1;
     store.kind = kind;
     return store;
   }
 
-  #retire(slot: Slot): void {
+  private retire(slot: Slot): void {
     this.dropDetails(slot);
     slot.nextPacket = 0;
     if ((slot.flags & EXPOSED) === 0) return recycle(slot);
     this.mayDangle = true;
-    if (this.#quarantine.push(slot) > QUARANTINE_BUFFERS) recycle(this.#quarantine.shift()!);
+    if (this.quarantine.push(slot) > QUARANTINE_BUFFERS) recycle(this.quarantine.shift()!);
   }
 
-  #releaseForeign(store: Store, { costBytes, release }: ForeignStorage): void {
+  private releaseForeign(store: Store, { costBytes, release }: ForeignStorage): void {
     store.foreign = null;
     this.usedBytes -= costBytes;
     release?.();
   }
 
-  #carveSlot(zone: Zone): Slot {
-    const number = this.#slotsCarved;
-    const home = this.#carve(zone, number < this.slotMask);
-    const lastHandle = (this.#firstGeneration & ~this.slotMask) | (number + 1);
+  private carveSlot(zone: Zone): Slot {
+    const number = this.slotsCarved;
+    const home = this.carve(zone, number < this.slotMask);
+    const lastHandle = (this.firstGeneration & ~this.slotMask) | (number + 1);
     if (number === this.slots.length) this.slots.push(new Slot(-lastHandle, zone, home));
-    const slot = this.slots[this.#slotsCarved++];
+    const slot = this.slots[this.slotsCarved++];
     slot.zone = zone;
     slot.home = home;
     slot.next = null;
     return slot;
   }
 
-  #carveStore(zone: Zone): Store {
-    const store = new Store(this.stores.length + 1, zone, this.#carve(zone, true));
+  private carveStore(zone: Zone): Store {
+    const store = new Store(this.stores.length + 1, zone, this.carve(zone, true));
     this.stores.push(store);
     return store;
   }
 
-  #carve(zone: Zone, hasNumber: boolean): number {
-    if (!hasNumber || this.#slotsCarved + this.stores.length >= RECORDS_MAX) {
-      const buffers = `more than ${formatCount(this.#slotsCarved)} buffers at once`;
+  private carve(zone: Zone, hasNumber: boolean): number {
+    if (!hasNumber || this.slotsCarved + this.stores.length >= RECORDS_MAX) {
+      const buffers = `more than ${formatCount(this.slotsCarved)} buffers at once`;
       throw new InputError(
         `Cannot hold ${buffers}: use larger cells or fragments, or a smaller pool`,
       );

@@ -1,3 +1,4 @@
 export { internetChecksum } from "./chain_sum.ts";
+export type { ChecksumCounts } from "./counts.ts";
 export { LINK } from "./link.ts";
-export { type ChecksumCounts, ChecksumOffload } from "./offload.ts";
+export { ChecksumOffload } from "./offload.ts";

@@ -16,15 +16,13 @@ import {
 import type { Cursor } from "../chain/cursor.ts";
 import type { Mbuf } from "../pool/records.ts";
 import { addRange } from "./chain_sum.ts";
+import { type ChecksumCounts, noChecksums } from "./counts.ts";
 import { Coverage } from "./coverage.ts";
 import { IPV4 } from "./datagram.ts";
 import { KIND } from "./kinds.ts";
 import { LINK } from "./link.ts";
 import { isWritable, ownFront } from "./own_front.ts";
 import { Crc32c, InternetSum } from "./sums.ts";
-
-/** How many checksums of each protocol were right and wrong. */
-export type ChecksumCounts = Record<"ipv4" | "tcp" | "udp" | "sctp", { good: number; bad: number }>;
 
 const REQUESTS = CSUM_IP | CSUM_TCP | CSUM_UDP | CSUM_SCTP | CSUM_IP6_TCP | CSUM_IP6_UDP |
   CSUM_IP6_SCTP;
@@ -46,12 +44,7 @@ const ZEROS = new Uint8Array(4);
  */
 export class ChecksumOffload {
   /** What `verify` has found so far. */
-  readonly counts: ChecksumCounts = {
-    ipv4: { good: 0, bad: 0 },
-    tcp: { good: 0, bad: 0 },
-    udp: { good: 0, bad: 0 },
-    sctp: { good: 0, bad: 0 },
-  };
+  readonly counts: ChecksumCounts = noChecksums();
   readonly #bsd: Bsd;
   readonly #cursor: Cursor;
   readonly #coverage = new Coverage();

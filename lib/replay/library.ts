@@ -40,7 +40,7 @@ export async function replay(
   options: ReplayOptions = {},
   output?: ReplayOutput,
 ): Promise<ReplayReport> {
-  const run = new Replay(options);
+  const run = await Replay.create(options);
   if (output) run.writeTo(output.sink, output.format, { port: output.port });
   await play(input, run.hub.settings, run);
   return run.finish();

@@ -1,8 +1,11 @@
-import type { Bsd } from "../chain/bsd.ts";
+import { type Bsd, bsdFor } from "../chain/bsd.ts";
 import type { HubObserver } from "../hub/observer.ts";
 import type { Packet } from "../hub/packet.ts";
+import type { StoreOptions } from "../hub/store_options.ts";
+import type { Pool } from "../pool/pool.ts";
 import type { Mbuf } from "../pool/records.ts";
-import { type ChecksumCounts, ChecksumOffload } from "../protocol/offload.ts";
+import type { ChecksumCounts } from "../protocol/counts.ts";
+import { ChecksumOffload } from "../protocol/offload.ts";
 
 export interface OffloadOptions {
   /** Verifies IPv4, TCP, UDP and SCTP checksums over each chain, as receive offload does. */
@@ -24,24 +27,20 @@ export class Offload implements HubObserver {
   readonly #options: OffloadOptions;
   readonly #sums: ChecksumOffload;
 
-  constructor(bsd: Bsd, options: OffloadOptions) {
-    this.#bsd = bsd;
+  constructor(pool: Pool, options: OffloadOptions & StoreOptions) {
+    this.#bsd = bsdFor(options.profile ?? "freebsd", pool);
     this.#options = options;
-    this.#sums = new ChecksumOffload(bsd);
+    this.#sums = new ChecksumOffload(this.#bsd);
   }
 
   get counts(): ChecksumCounts {
     return this.#sums.counts;
   }
 
-  get worksOnReceipt(): boolean {
-    return this.#options.checksums === true || this.#options.fragmentBytes !== undefined;
-  }
-
   completed({ chain, linkType, keptBytes, lengthBytes }: Packet): void {
     const bsd = this.#bsd;
     const { checksums, fragmentBytes } = this.#options;
-    const stored = chain as Mbuf;
+    const stored = chain!.handle as Mbuf;
     const m = fragmentBytes === undefined ? stored : bsd.cut(stored, fragmentBytes, keptBytes);
     if (checksums) this.#sums.verify(m, linkType, keptBytes, lengthBytes);
     if (m === stored) return;
@@ -50,17 +49,14 @@ export class Offload implements HubObserver {
   }
 
   /** Copies the packet's kept bytes out, as they are to leave. */
-  transmit(
+  read(
     { chain, linkType, keptBytes, lengthBytes }: Packet,
     into: Uint8Array,
     start: number,
   ): void {
     const bsd = this.#bsd;
     const { fixChecksums, fragmentBytes } = this.#options;
-    if (!fixChecksums && fragmentBytes === undefined) {
-      return bsd.copyOut(chain as Mbuf, 0, into, start, keptBytes);
-    }
-    const copy = bsd.cut(chain as Mbuf, fragmentBytes ?? COPY_PIECE_BYTES, keptBytes);
+    const copy = bsd.cut(chain!.handle as Mbuf, fragmentBytes ?? COPY_PIECE_BYTES, keptBytes);
     // The copy is shared with nothing, so it is filled in place.
     if (fixChecksums) this.#sums.fill(copy, linkType, keptBytes, lengthBytes);
     bsd.copyOut(copy, 0, into, start, keptBytes);

@@ -8,11 +8,12 @@ import type { HubObserver } from "../hub/observer.ts";
 import { completeSettings, type HubSettings } from "../hub/settings.ts";
 import type { StoreOptions } from "../hub/store_options.ts";
 import { PIECES_DEFAULT, type Pool } from "../pool/pool.ts";
+import { noChecksums } from "../protocol/counts.ts";
 import { type ArrivalOptions, Arrivals, type Player } from "./arrivals.ts";
 import { neededPoolBytes, portLoads } from "./demand.ts";
 import { Departures } from "./departures.ts";
 import { Losses } from "./losses.ts";
-import { Offload, type OffloadOptions } from "./offload.ts";
+import type { Offload, OffloadOptions } from "./offload.ts";
 import type { PoolFigures, ReplayReport } from "./report.ts";
 import { Simulation, WORKSPACE_BYTES, workspaceIn } from "./simulation.ts";
 
@@ -35,12 +36,23 @@ export class Replay implements Player {
 
   readonly #storeOptions: StoreOptions;
   readonly #losses: Losses;
-  readonly #offload: Offload;
+  #offload: Offload | null = null;
   readonly #checker: Checker | null;
   readonly #observers: HubObserver[] = [];
   #departures: Departures | null = null;
 
-  constructor(options: ReplayOptions) {
+  /** Most replays need no offload, and start sooner without its code. */
+  static async create(options: ReplayOptions): Promise<Replay> {
+    const replay = new Replay(options);
+    if (options.checksums || options.fixChecksums || options.fragmentBytes !== undefined) {
+      const { Offload } = await import("./offload.ts");
+      replay.#offload = new Offload(replay.pool, options);
+      replay.watch(replay.#offload);
+    }
+    return replay;
+  }
+
+  private constructor(options: ReplayOptions) {
     const { profile = "freebsd", cellBytes, failRate = 0, seed = 0 } = options;
     const settings = completeSettings(options);
     this.#storeOptions = { profile, cellBytes };
@@ -56,10 +68,8 @@ export class Replay implements Player {
     this.pool.clock = { timeNs: () => hub.clock.elapsedNs, packet: () => hub.latestPacket };
 
     this.#losses = new Losses(hub.clock, settings.ports);
-    this.#offload = new Offload(store.bsd, options);
     this.#checker = options.check ? new Checker(hub) : null;
     this.watch(this.#losses);
-    if (this.#offload.worksOnReceipt) this.watch(this.#offload);
     if (this.#checker !== null) this.watch(this.#checker);
   }
 
@@ -74,10 +84,11 @@ export class Replay implements Player {
     const buffer = this.pool.scratch.subarray(WORKSPACE_BYTES);
     const options = { name: only.name, buffer, interfaceCount: hub.ports.length };
     const { arena } = this.pool;
+    const reader = this.#offload ?? hub.memory;
     this.#departures = new Departures(
       hub,
       arrivals,
-      (packet, start) => this.#offload.transmit(packet, arena, WORKSPACE_BYTES + start),
+      (packet, start) => reader.read(packet, arena, WORKSPACE_BYTES + start),
       (linkType) => createWriter(format, sink, { ...options, linkType }),
       only.port ?? null,
     );
@@ -97,7 +108,7 @@ export class Replay implements Player {
       hub: figures,
       pool: this.#poolFigures(loss === 0 && hub.commands === 0),
       ports: portFigures(hub),
-      checksums: this.#offload.counts,
+      checksums: this.#offload?.counts ?? noChecksums(),
       warnings: [...arrivals.warnings(), ...sink.warnings()],
       loss,
       drops: this.#losses.figures(),

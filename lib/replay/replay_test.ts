@@ -101,7 +101,7 @@ for (const store of [{}, { profile: "netbsd" }, { cellBytes: 512 }]) {
     ) => [one(0, bytes), one(0, bytes, BROADCAST)]);
     let nth = 1;
     for (;; nth++) {
-      const run = new Replay({ ...store, check: true });
+      const run = await Replay.create({ ...store, check: true });
       run.pool.faults.failFrom(nth);
       const { hub, pool } = await play(run, captureOf(plan));
       assert.deepEqual([pool.leakedBytes, hub.congestionMessages], [0, 0]);
@@ -129,6 +129,16 @@ test("cutting the chains up changes no figure, also while allocations fail", asy
   assert.deepEqual([cut.hub, cut.pool.peakBytes, cut.ports], [hub, pool.peakBytes, ports]);
 });
 
+test("a packet that finds no room is denied in the zone that it needed", async () => {
+  const { hub, pool } = await replay(captureOf(burst([2, 3], 1, 9)), {
+    poolBytes: 5000,
+    policy: "shared",
+  });
+  assert.ok(hub.dropped.noBuffer > 0);
+  const denied = pool.zones.map(({ name, denied }) => [name, denied]);
+  assert.deepEqual(denied, [["mbuf", 0], ["cluster", hub.dropped.noBuffer]]);
+});
+
 test("the pool's peak names its time and its packet", async () => {
   const { pool } = await replay(captureOf([one(0), one(9000, 1000), one(99_000)]));
   assert.deepEqual([pool.peakBytes, pool.peakTimeNs, pool.peakPacket], [2304, 9000, 2]);
@@ -137,7 +147,7 @@ test("the pool's peak names its time and its packet", async () => {
 });
 
 test("a timeline that is thinned keeps every peak and every drop", async () => {
-  const run = new Replay({ poolBytes: 100_000 });
+  const run = await Replay.create({ poolBytes: 100_000 });
   const timeline = new Timeline(run.hub);
   run.watch(timeline);
   const report = await play(run, captureOf([...burst([2, 3, 4], 1, 40), one(3e12, 9000, 5)]));

@@ -4,7 +4,7 @@ import type { Bsd } from "../chain/bsd.ts";
 import type { BufferInfo } from "../chain/inspect.ts";
 import type { Mbuf } from "../pool/records.ts";
 import type { Result } from "./call.ts";
-import { crc32 } from "./crc32.ts";
+import { crc32 } from "../base/crc32.ts";
 
 export type BufferState = Pick<
   BufferInfo,

@@ -6,27 +6,22 @@ import { begin, enter, leave } from "../handles.ts";
 import { cut } from "../pack.ts";
 import type { Profile } from "../profile.ts";
 import { readRange } from "../read.ts";
-import { Cells, packetCost, receivePacket } from "../receive.ts";
+import { type Layout, layoutOf } from "../receive.ts";
 import { requireRange, requireSlice, requireWithin } from "../requires.ts";
 import { requireWritable, writeRange } from "../write.ts";
 import { Tags } from "./tags.ts";
 
 export class Packets extends Tags {
-  declare private readonly cells: Cells | null;
+  declare private readonly layout: Layout;
 
   constructor(pool: Pool, profile: Profile) {
     super(pool, profile);
-    const { cellBytes } = pool;
-    this.cells = cellBytes === undefined
-      ? null
-      : new Cells(this.kernel, pool.allocator.zone("cell", cellBytes, cellBytes));
+    this.layout = layoutOf(this.kernel);
   }
 
   /** What `receive` takes from the budget for a packet of `lengthBytes`. */
   costOf(lengthBytes: number): number {
-    return this.cells === null
-      ? packetCost(this.profile, lengthBytes)
-      : this.cells.cost(lengthBytes);
+    return this.layout.cost(lengthBytes);
   }
 
   /**
@@ -41,10 +36,7 @@ export class Packets extends Tags {
       if (this.costOf(lengthBytes) > this.pool.budgetBytes - this.pool.usedBytes) return null;
       requireWithin(k, "the packet's length", lengthBytes, keptBytes, INT_MAX);
     }
-    const head = this.cells === null
-      ? receivePacket(k, bytes, start, keptBytes, lengthBytes, 0)
-      : this.cells.receive(bytes, start, keptBytes, lengthBytes);
-    return leave(k, head);
+    return leave(k, this.layout.receive(bytes, start, keptBytes, lengthBytes));
   }
 
   /** Overwrites `count` bytes at `off`, which must exist and be writable. */

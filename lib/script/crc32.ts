@@ -1,9 +1,0 @@
-import process from "node:process";
-
-let zlib: typeof import("node:zlib") | undefined;
-
-/** Loads zlib on first use, since that takes longer than most scripts do. */
-export function crc32(bytes: Uint8Array): number {
-  zlib ??= process.getBuiltinModule("node:zlib");
-  return zlib.crc32(bytes);
-}
