@@ -4,6 +4,7 @@ import { Tally } from "../../fuzz/engine/tally.ts";
 import { MUTANTS } from "../../fuzz/mutants/catalog.ts";
 import { pktbuf } from "../../testing/cli.ts";
 import { fuzz, withFiles } from "../../testing/fuzz.ts";
+import { findMutant } from "./mutants.ts";
 import { reproduceCommand, setupOf, targetsOf } from "./request.ts";
 import { statusText } from "./status.ts";
 
@@ -43,28 +44,13 @@ test("--list-mutants names each mutant", () => {
   assert.deepEqual(names.slice(1), MUTANTS.map(({ name }) => name));
 });
 
-test("a planted bug is found, and its input fails with the bug and passes without", () => {
-  const patch = {
-    file: "lib/chain/trim.ts",
-    find: "data[slot] += taken",
-    replace: "data[slot] += 0",
-  };
-  const files = {
-    "bug.json": JSON.stringify(patch),
-    "trim.mjs": `export function handle(m, bsd) {
-      const second = bsd.m_copydata(m, 1, 1)[0];
-      bsd.m_adj(m, 1);
-      if (bsd.m_copydata(m, 0, 1)[0] !== second) throw new Error("the trim is wrong");
-      bsd.m_freem(m);
-    }`,
-  };
-  return withFiles(files, (cwd) => {
-    const [{ file, reproduce }] =
-      fuzz(["module", "trim.mjs", "--mutant", "bug.json"], { cwd }).reports[0].findings;
+test("a planted bug is found, and its input fails with the bug and passes without", () =>
+  withFiles({ "bug.json": JSON.stringify(findMutant("full-queue-leak")) }, (cwd) => {
+    const [{ target, findings }] = fuzz(["--mutant", "bug.json", "--seed", "1"], { cwd }).reports;
+    const [{ file, message, reproduce }] = findings;
     const again = pktbuf(reproduce.split(" ").slice(1), { cwd });
     assert.equal(again.status, 1);
-    assert.match(again.stdout, /the trim is wrong/);
-    const sound = pktbuf(["fuzz", "module", "trim.mjs", "--replay", file], { cwd });
+    assert.ok(again.stdout.includes(message));
+    const sound = pktbuf(["fuzz", target, "--replay", file], { cwd });
     assert.deepEqual([sound.status, sound.stdout], [0, `${file}: no finding\n`]);
-  });
-});
+  }));
