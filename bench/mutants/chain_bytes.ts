@@ -1,5 +1,4 @@
 // The chain target for jsfuzz. Any bytes decode into statements on chains that exist.
-import { CALL_NAMES } from "../../fuzz/targets/chain/model/calls.ts";
 import { Reporter } from "../../fuzz/targets/chain/reporter.ts";
 import { runScript } from "../../fuzz/targets/chain/run.ts";
 import type { Script } from "../../fuzz/targets/chain/script.ts";
@@ -41,7 +40,7 @@ function readAmount(reader: ByteReader): Amount {
   return { value, isInside: false };
 }
 
-const reporter = new Reporter(CALL_NAMES);
+const reporter = new Reporter([], false);
 
 export const fuzz: (bytes: Uint8Array) => void = jsfuzzTarget(
   (script, feedback) => runScript(script, reporter, feedback),

@@ -1,5 +1,5 @@
 // What both peers make for the chain target. A sketch names chains by their place among those that
-// are bound by then, and may give a number as a place in its chain, so most statements are legal.
+// are bound by then, and may give a number as a place in its chain. Illegal ones are left out.
 import { BUDGET_BYTES, modelOf, type Script } from "../../fuzz/targets/chain/script.ts";
 import type { Model } from "../../fuzz/targets/chain/model/model.ts";
 import type { ProfileName } from "../../lib/chain/profile.ts";
@@ -44,8 +44,10 @@ export function scriptOf(
     model.step(statement);
   };
   for (const sketch of sketches) {
+    const statement = statementOf(sketch, model, statements.length);
+    if (model.objection(statement)) continue;
     if (sketch.failsFrom > 0) add({ target: null, call: "fail", args: [sketch.failsFrom] });
-    add(statementOf(sketch, model, statements.length));
+    add(statement);
   }
   return script;
 }
