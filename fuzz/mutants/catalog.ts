@@ -1,4 +1,5 @@
+import { CHAIN_MUTANTS } from "./chain_mutants.ts";
 import { HUB_MUTANTS } from "./hub_mutants.ts";
 import type { Mutant } from "./mutant.ts";
 
-export const MUTANTS: readonly Mutant[] = [...HUB_MUTANTS];
+export const MUTANTS: readonly Mutant[] = [...CHAIN_MUTANTS, ...HUB_MUTANTS];

@@ -27,10 +27,10 @@ export function sameResult(found: unknown, wanted: unknown): boolean {
   return place.index === wantedPlace.index && place.off === wantedPlace.off;
 }
 
-/** For two lists of names that are known to differ. */
-export function namesDifference(found: string[], wanted: string[]): Difference {
+export function namesDifference(found: string[], wanted: string[]): Difference | undefined {
   const extra = found.find((name) => !wanted.includes(name));
   const lost = wanted.find((name) => !found.includes(name));
+  if (lost === undefined && extra === undefined) return undefined;
   const message = lost === undefined
     ? `${extra} holds a chain, but must be unbound`
     : `${lost} is unbound, but must hold a chain`;

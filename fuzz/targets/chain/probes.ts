@@ -72,10 +72,17 @@ function copiesDifference(bsd: Bsd, name: string, m: Mbuf, { bytes }: Chain) {
   const copied = new Uint8Array(bytes.length);
   bsd.copyOut(m, off, copied, off, bytes.length - off);
   bsd.copyOut(m, 0, copied, 0, off);
+  const walked = new Uint8Array(bytes.length - off);
+  const cursor = bsd.cursor();
+  for (let more = cursor.open(m, off), done = 0; more; more = cursor.advance()) {
+    walked.set(cursor.bytes.subarray(cursor.start, cursor.start + cursor.length), done);
+    done += cursor.length;
+  }
   const pieces = bsd.cut(m, Math.ceil((bytes.length + 1) / PIECES_MAX));
   const poured = bsd.bytes(pieces);
   bsd.m_freem(pieces);
   return bytesDifference(`copyOut(${name})`, copied, bytes) ??
+    bytesDifference(`a cursor's walk of ${name}`, walked, bytes.subarray(off)) ??
     bytesDifference(`cut(${name})`, poured, bytes);
 }
 

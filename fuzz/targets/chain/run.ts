@@ -1,5 +1,4 @@
 // Runs a script on pktbuf and on the model, and compares all of both after every statement.
-import type { Cursor } from "../../../lib/chain/cursor.ts";
 import { HazardError } from "../../../lib/chain/hazards.ts";
 import { Pool } from "../../../lib/pool/pool.ts";
 import type { Result } from "../../../lib/script/calls.ts";
@@ -14,6 +13,8 @@ import {
   zonesDifference,
 } from "./compare.ts";
 import { type Difference, differs, faultAt, namesDifference, sameResult } from "./differences.ts";
+import { Glance } from "./glance.ts";
+import { recycleBytes } from "./model/bytes.ts";
 import { type Model, Refusal } from "./model/model.ts";
 import { probeChain, probeStaleHandle, stampHeader } from "./probes.ts";
 import type { Reporter } from "./reporter.ts";
@@ -22,41 +23,34 @@ import { modelOf, type Script } from "./script.ts";
 /** Enough for the probes' cuts of the longest chain. */
 const PIECES_MAX = 2 ** 16;
 
-interface Subject {
-  interpreter: Interpreter;
-  cursor: Cursor;
-}
-
 /** A reset costs far less than a new pool. */
-const subjects = new Map<string, Subject>();
+const interpreters = new Map<number, Interpreter>();
 
 export function runScript(script: Script, reporter: Reporter, feedback: Feedback): Verdict {
   const { profile, budgetBytes } = script;
-  const key = profile + budgetBytes;
-  let subject = subjects.get(key);
-  if (subject === undefined) {
-    const interpreter = new Interpreter(profile, new Pool({ budgetBytes, piecesMax: PIECES_MAX }));
-    subject = { interpreter, cursor: interpreter.bsd.cursor() };
-  }
-  // A pool that has shown a fault may be beyond what a reset can mend.
-  subjects.delete(key);
-  subject.interpreter.reset();
-  const fault = new Trial(script, subject).run(reporter, feedback);
-  if (fault === undefined) subjects.set(key, subject);
+  const key = 2 * budgetBytes + Number(profile === "freebsd");
+  const interpreter = interpreters.get(key) ??
+    new Interpreter(profile, new Pool({ budgetBytes, piecesMax: PIECES_MAX }));
+  // A pool that has shown a fault, or thrown, may be beyond what a reset can mend.
+  interpreters.delete(key);
+  interpreter.reset();
+  recycleBytes();
+  const fault = new Trial(script, interpreter).run(reporter, feedback);
+  if (fault === undefined) interpreters.set(key, interpreter);
   return fault;
 }
 
 class Trial {
   readonly #script: Script;
   readonly #interpreter: Interpreter;
-  readonly #cursor: Cursor;
   readonly #model: Model;
+  readonly #glance: Glance;
 
-  constructor(script: Script, { interpreter, cursor }: Subject) {
+  constructor(script: Script, interpreter: Interpreter) {
     this.#script = script;
     this.#interpreter = interpreter;
-    this.#cursor = cursor;
     this.#model = modelOf(script, true);
+    this.#glance = new Glance(interpreter.bsd.pool);
   }
 
   run(reporter: Reporter, feedback: Feedback): Verdict {
@@ -78,12 +72,17 @@ class Trial {
 
   #execute(statement: Statement, wanted: Result | Refusal): Difference | undefined {
     let found: Result;
+    const { stackTraceLimit } = Error;
     try {
+      // Nobody reads the stack of a refusal that is due, and it costs as much as ten statements.
+      if (wanted instanceof Refusal) Error.stackTraceLimit = 0;
       found = this.#interpreter.execute(statement);
     } catch (error) {
       if (!(error instanceof HazardError)) throw error;
       if (wanted instanceof Refusal) return undefined;
       return { kind: "refused", message: `The statement is legal, but was refused: ${error.rule}` };
+    } finally {
+      if (wanted instanceof Refusal) Error.stackTraceLimit = stackTraceLimit;
     }
     if (wanted instanceof Refusal) {
       const message = `The statement ran, but must be refused because ${wanted.because}`;
@@ -97,42 +96,55 @@ class Trial {
     return undefined;
   }
 
+  #compare(statement: Statement): Difference | undefined {
+    const { bsd: { pool }, chains } = this.#interpreter;
+    const model = this.#model;
+    let isRight = chains.size === model.chains.size;
+    model.chains.forEach((chain, name) => {
+      isRight &&= this.#glance.isRight(chains.get(name)!, chain);
+    });
+    if (isRight) return totalsDifference(pool, model.kernel.books);
+    const message = "The pool's records differ from the model, though its calls do not show it";
+    return this.#examine(statement) ?? { kind: "layout", message };
+  }
+
   /** The flat model speaks first, since wrong data says more than the wrong layout behind it. */
-  #compare({ target, args }: Statement): Difference | undefined {
+  #examine(statement?: Statement): Difference | undefined {
     const { bsd, chains } = this.#interpreter;
     const model = this.#model;
-    let layout: Difference | undefined;
-    if (chains.size !== model.chains.size) return this.#namesDifference();
-    for (const name of model.chains.keys()) {
-      const m = chains.get(name);
-      if (m === undefined) return this.#namesDifference();
-      const chain = model.chains.get(name)!;
-      const content = contentDifference(bsd, this.#cursor, name, m, chain);
-      if (content === undefined) layout ??= buffersDifference(bsd, name, m, chain);
-      else if (name === target || args.includes(name)) return content;
-      else {return {
+    let layout = namesDifference([...chains.keys()], [...model.chains.keys()]);
+    if (layout) return layout;
+    for (const [name, chain] of model.chains) {
+      const content = contentDifference(bsd, name, chains.get(name)!, chain);
+      if (content === undefined) layout ??= buffersDifference(bsd, name, chains.get(name)!, chain);
+      else if (!statement || statement.target === name || statement.args.includes(name)) {
+        return content;
+      } else {return {
           ...content,
           message: `${content.message}: the statement does not name ${name}`,
         };}
     }
-    return layout ?? totalsDifference(bsd.pool, model.kernel.books);
-  }
-
-  #namesDifference(): Difference {
-    return namesDifference([...this.#interpreter.chains.keys()], [...this.#model.chains.keys()]);
+    return layout;
   }
 
   /** At the end: the zones' figures, the library's own checker, and that all memory comes back. */
   #audit(): Verdict {
-    const interpreter = this.#interpreter;
-    const { pool } = interpreter.bsd;
-    const difference = zonesDifference(pool, this.#model.kernel.books) ??
-      (this.#script.isProbed ? this.#probe() : undefined);
-    if (difference) return difference;
-    const [leak] = interpreter.freeAll();
+    const { bsd, chains } = this.#interpreter;
+    const { books } = this.#model.kernel;
+    const { isProbed } = this.#script;
+    const difference = isProbed || !this.#glance.hasZonesOf(books)
+      ? zonesDifference(bsd.pool, books) ?? this.#examine()
+      : undefined;
+    const fault = difference ?? (isProbed ? this.#probe() : undefined);
+    if (fault) return fault;
+    for (const m of chains.values()) bsd.m_freem(m);
+    chains.clear();
+    const { usedBytes } = bsd.pool;
+    if (usedBytes === 0 && !isProbed) return undefined;
+    const [leak] = this.#interpreter.check();
     if (leak !== undefined) return { kind: "leak", message: leak, identity: "" };
-    if (pool.usedBytes === 0) return undefined;
-    return differs("leak", "With every chain freed, the pool's usedBytes", pool.usedBytes, 0);
+    if (usedBytes === 0) return undefined;
+    return differs("leak", "With every chain freed, the pool's usedBytes", usedBytes, 0);
   }
 
   #probe(): Difference | undefined {

@@ -54,10 +54,8 @@ export function replyDifference(
     ? exactly(reply.result, result)
     : inAnyLayout(statement, reply.result, result);
   if (wrongResult) return wrongResult;
-  const names = Object.keys(reply.chains);
-  if (names.length !== chains.size || names.some((name) => !chains.has(name))) {
-    return namesDifference(names, [...chains.keys()]);
-  }
+  const wrongName = namesDifference(Object.keys(reply.chains), [...chains.keys()]);
+  if (wrongName) return wrongName;
   let layout: Difference | undefined;
   for (const [name, { pktlen, bytes, mbufs }] of chains) {
     const found = reply.chains[name];

@@ -72,7 +72,7 @@ export class Scripts {
     const isOurs = !this.#dialect.isForeign;
     const isTight = isOurs && random.chance(0.06);
     const budgetBytes = isTight ? random.pick(TIGHT_BUDGETS_BYTES) : BUDGET_BYTES;
-    return { profile, budgetBytes, isProbed: isOurs && random.chance(0.06), statements: [] };
+    return { profile, budgetBytes, isProbed: isOurs && random.chance(0.025), statements: [] };
   }
 
   #draft(script: Script, random: Random): Draft {

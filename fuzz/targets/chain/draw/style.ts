@@ -32,7 +32,7 @@ export interface Scale {
 const SCALES: readonly (Scale & { share: number })[] = [
   { share: 0.00005, bytesMax: 70_000, buffersMax: 90_000, statementsMax: 8 },
   { share: 0.012, bytesMax: 70_000, buffersMax: 1000, statementsMax: 12 },
-  { share: 0.12, bytesMax: 21_000, buffersMax: 100, statementsMax: 32 },
+  { share: 0.09, bytesMax: 21_000, buffersMax: 100, statementsMax: 32 },
   { share: 1, bytesMax: 2600, buffersMax: 40, statementsMax: 64 },
 ];
 
@@ -94,7 +94,7 @@ export class Styles {
       makers: someOf(this.#makers, Math.max(share, 0.6), random),
       takers: someOf(this.#takers, share, random),
       failShare: this.#mayFail ? random.pick([0, 0.05, 0.3]) : 0,
-      illegalShare: isForeign ? 0 : random.pick([0, 0, 0.02, 0.15]),
+      illegalShare: isForeign ? 0 : random.pick([0, 0, 0.02, 0.1]),
       names: NAMES.slice(0, random.between(2, NAMES.length)),
     };
   }

@@ -1,27 +1,7 @@
 // What each call does to a chain's data, as one flat array. Nothing here knows of buffers.
-import { Buffer } from "node:buffer";
-import type { Data } from "../../../../lib/script/data.ts";
+import { unwritten } from "./bytes.ts";
 
-const PERIOD = 251;
 const TRAILER_GAP_BYTES = 4;
-
-let pattern = new Uint8Array(0);
-
-/** The bytes that DATA stands for, only to be read. */
-export function bytesOf(data: Data): Uint8Array {
-  if (data instanceof Uint8Array) return data;
-  const start = data.seed % PERIOD;
-  if (pattern.length < start + data.length) {
-    pattern = new Uint8Array(2 * (start + data.length));
-    for (let at = 0; at < pattern.length; at++) pattern[at] = at % PERIOD;
-  }
-  return pattern.subarray(start, start + data.length);
-}
-
-/** Small arrays come quickest out of `Buffer`'s slabs. */
-function unwritten(length: number): Uint8Array {
-  return Buffer.allocUnsafe(length);
-}
 
 function join(front: Uint8Array, back: Uint8Array): Uint8Array {
   if (front.length === 0 || back.length === 0) return front.length === 0 ? back : front;

@@ -5,7 +5,7 @@ import type { Result } from "../../../../lib/script/calls.ts";
 import type { Data, Statement } from "../../../../lib/script/statement.ts";
 import { MODELLED, type ModelledCall } from "./calls.ts";
 import { Buffer, Chain, type Header } from "./chain.ts";
-import { bytesOf } from "./flat.ts";
+import { bytesOf } from "./bytes.ts";
 import { Kernel } from "./kernel.ts";
 import { ALL, type Objection, type Outcome } from "./rule.ts";
 
@@ -15,6 +15,9 @@ export interface ModelOptions {
   /** Without bytes the model is quicker, and good enough to choose statements by. */
   tracksBytes: boolean;
 }
+
+/** A statement's arguments as rules take them. Spreading a list of any length is far slower. */
+type Values = readonly [never, never, never, never];
 
 /** The answer to an illegal statement, which changes nothing. */
 export class Refusal {
@@ -56,43 +59,47 @@ export class Model {
     const k = this.kernel;
     k.books.begin(k.nextFailsFrom);
     k.nextFailsFrom = Infinity;
-    const outcome = call.run(k, ...values as never[]);
+    const outcome = call.run(k, values[0], values[1], values[2], values[3]);
     if (k.hazard !== null) return this.#undo(k.hazard);
     const result = this.#bind(call, statement, outcome);
     // Each new header gets fields of its own, to be followed wherever it goes.
-    const isFromNothing = statement.target !== null && !(values[0] instanceof Chain);
+    const isFromNothing = statement.target !== null && typeof statement.args[0] !== "string";
     this.stamped = isFromNothing ? this.chains.get(statement.target!)?.header ?? null : null;
     if (this.stamped !== null) this.stamped.stamp = this.stamped.rcvif = this.#history.length + 1;
     this.#history.push(statement);
     return this.options.tracksBytes ? this.#moveBytes(call, statement, values, result) : result;
   }
 
-  #valuesOf({ parameters }: ModelledCall, { args }: Statement): unknown[] {
-    const values: unknown[] = args.slice();
+  #valuesOf({ parameters }: ModelledCall, { args }: Statement): Values {
+    const values: unknown[] = [null, undefined, undefined, undefined];
     for (let at = 0; at < args.length; at++) {
+      const argument = args[at];
       const { kind } = parameters[at];
-      if (kind === "chain") values[at] = this.chains.get(args[at] as string);
-      else if (kind !== "sizeOrAll") continue;
-      else if (args[at] === "all" || args[at] === this.kernel.sizes.M_COPYALL) values[at] = ALL;
+      if (kind === "chain") values[at] = this.chains.get(argument as string);
+      else if (kind !== "sizeOrAll") values[at] = argument;
+      else {values[at] = argument === "all" || argument === this.kernel.sizes.M_COPYALL
+          ? ALL
+          : argument;}
     }
-    return values;
+    return values as unknown as Values;
   }
 
-  #object(call: ModelledCall, { target, args }: Statement, values: unknown[]): Objection {
-    for (let at = 0; at < values.length; at++) {
-      const value = values[at];
+  #object(call: ModelledCall, { target, args }: Statement, values: Values): Objection {
+    for (let at = 0; at < args.length; at++) {
+      const value: unknown = values[at];
       if (value === undefined) return "a name is unbound";
       if (typeof value === "number" && value < 0 && call.parameters[at].kind !== "integer") {
         return "a size is negative";
       }
     }
-    if (values[1] instanceof Chain && values[1] === values[0]) return "one chain is given twice";
+    if (typeof values[1] === "object" && values[1] === values[0]) return "one chain is given twice";
     if (
       target !== null && this.chains.has(target) && (call.binds === "new" || target !== args[0])
     ) {
       return "the result's name holds another chain";
     }
-    return call.objection !== undefined && call.objection(this.kernel, ...values as never[]);
+    return call.objection !== undefined &&
+      call.objection(this.kernel, values[0], values[1], values[2], values[3]);
   }
 
   /** Few statements meet a hazard half-way, so the state before them is simply made again. */
@@ -125,10 +132,10 @@ export class Model {
     return "ok";
   }
 
-  #moveBytes(call: ModelledCall, { target }: Statement, values: unknown[], result: Result): Result {
+  #moveBytes(call: ModelledCall, { target }: Statement, values: Values, result: Result): Result {
     const first = values[0] as Chain;
     if (call.name === "m_copydata") {
-      const [, off, length] = values as number[];
+      const [, off, length] = values as readonly number[];
       return crc32(first.bytes.subarray(off, off + length));
     }
     // Only here, and where memory runs out, do the flat bytes depend on the layout.
@@ -136,18 +143,17 @@ export class Model {
       first.bytes = first.bytes.subarray(first.bytes.length - first.total);
     }
     if (!(call.made ?? call.changed) || (result === "null" && !call.stopsShort)) return result;
-    const flat = values.map((value) =>
-      value instanceof Chain
-        ? value.bytes
-        : typeof value === "object"
-        ? bytesOf(value as Data)
-        : value
-    ) as never[];
-    if (call.made) this.chains.get(target!)!.bytes = call.made(...flat);
-    if (call.changed) first.bytes = call.changed(...flat);
+    const [a, second, third] = [flatOf(values[0]), flatOf(values[1]), flatOf(values[2])];
+    if (call.made) this.chains.get(target!)!.bytes = call.made(a, second, third);
+    if (call.changed) first.bytes = call.changed(a, second, third);
     if (call.stopsShort && this.kernel.books.wasDenied) {
       first.bytes = first.bytes.subarray(0, first.total);
     }
     return result;
   }
+}
+
+function flatOf(value: unknown): never {
+  if (typeof value !== "object") return value as never;
+  return (value instanceof Chain ? value.bytes : bytesOf(value as Data)) as never;
 }

@@ -1,7 +1,7 @@
 // Packet headers and their tags.
 import type { Data } from "../../../../../lib/script/data.ts";
 import type { Chain } from "../chain.ts";
-import { bytesOf } from "../flat.ts";
+import { bytesOf } from "../bytes.ts";
 import type { Kernel } from "../kernel.ts";
 import { NO_HEADER, type Objection, type Rule, type Rules } from "../rule.ts";
 

@@ -51,7 +51,9 @@ function pullDown(k: Kernel, a: Chain, off: number, length: number, offp: boolea
     return pullTogether(k, a, place, length, isAcceptable && isPlain);
   }
   if (isAcceptable && (k.isFreeBsd || isPlain)) return place;
-  return moveOn(k, a, place, copyRest(k, a, place));
+  const rest = copyRest(k, a, place);
+  // A copy that was denied its cluster may hold the range in pieces.
+  return moveOn(k, a, place, rest !== null && rest[0].len < length ? k.freeAll(rest) : rest);
 }
 
 /** For a range that begins at `place` and ends in a later buffer. */

@@ -1,0 +1,91 @@
+import type { Mutant } from "./mutant.ts";
+
+const MUTANTS: readonly Omit<Mutant, "target">[] = [
+  {
+    name: "boundary-write-lost",
+    summary: "a write that starts exactly on a buffer boundary is lost",
+    file: "lib/chain/write.ts",
+    find: "k.write(slot, skip, bytes, start + done, count);",
+    replace:
+      "if (skip > 0 || done > 0 || off === 0) k.write(slot, skip, bytes, start + done, count);",
+  },
+  {
+    name: "headroom-wraps",
+    summary: "length plus headroom wraps at 16 bits",
+    file: "lib/chain/receive.ts",
+    find: "length + padding >= profile.MINCLSIZE",
+    replace: "((length + padding) & 0xffff) >= profile.MINCLSIZE",
+  },
+  {
+    name: "split-stops-at-empty",
+    summary: "a split takes an empty buffer for the chain's end",
+    file: "lib/chain/split.ts",
+    find: "const following = slot.next;",
+    replace: "const following = slot.next?.len === 0 ? null : slot.next;",
+  },
+  {
+    name: "references-overflow",
+    summary: "a reference count of 8 bits overflows on a long chain",
+    file: "lib/chain/links.ts",
+    find: ".refs++;",
+    replace: ".refs = (from.store.refs + 1) & 0xff;",
+  },
+  {
+    name: "copy-assumes-contiguous",
+    summary: "a copy reads a chain as if it were contiguous",
+    file: "lib/chain/read.ts",
+    find: "Math.min(length - done, slot.len - skip)",
+    replace: "length - done",
+  },
+  {
+    name: "second-failure-frees-input",
+    summary: "a split frees its input when the second allocation fails",
+    file: "lib/chain/split.ts",
+    find: "head.next === null ? k.abandon(head) : head",
+    replace: "head.next === null ? k.abandon(head) ?? k.abandon(slot) : head",
+  },
+  {
+    name: "tail-freed-for-head",
+    summary: "a copy's error path frees the tail for the head",
+    file: "lib/chain/pack.ts",
+    find: "k.abandon(head)",
+    replace: "k.abandon(tail)",
+  },
+  {
+    name: "mark-lost-in-sharing",
+    summary: "the read-only mark is lost when storage is shared",
+    file: "lib/chain/links.ts",
+    find: "from.flags & M_RDONLY",
+    replace: "0",
+  },
+  {
+    name: "copy-sized-like-first",
+    summary: "a deep copy sizes every buffer like the first",
+    file: "lib/chain/pack.ts",
+    find: "left > (first ? k.profile.MHLEN : laterInlineBytes)",
+    replace: "head.pktlen > k.profile.MHLEN",
+  },
+  {
+    name: "append-leaves-stale-length",
+    summary: "the packet length is stale after an append that adds a buffer",
+    file: "lib/chain/grow.ts",
+    find: "growPacket(head, stored);",
+    replace: "growPacket(head, fitting);",
+  },
+  {
+    name: "tags-moved-not-copied",
+    summary: "a header's tags are moved where they should be copied",
+    file: "lib/chain/header.ts",
+    find: "|| copyTags(k, to, from)",
+    replace: "|| Boolean(to.openDetails().tags = from.openDetails().tags.splice(0))",
+  },
+  {
+    name: "prepend-into-shared",
+    summary: "a prepend writes into a shared cluster's leading space",
+    file: "lib/chain/grow.ts",
+    find: "head.leadingSpace >= length",
+    replace: "(head.isShared ? head.offset : head.leadingSpace) >= length",
+  },
+];
+
+export const CHAIN_MUTANTS: readonly Mutant[] = MUTANTS.map((row) => ({ ...row, target: "chain" }));
