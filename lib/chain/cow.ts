@@ -1,5 +1,5 @@
 // NetBSD's copy-on-write: reshaping a chain so that a range lies in writable buffers.
-import type { Slot } from "../pool/records.ts";
+import { FORMER_HEAD, type Slot } from "../pool/records.ts";
 import { moveHeader } from "./header.ts";
 import type { Kernel } from "./kernel.ts";
 import { insertAfter, share } from "./links.ts";
@@ -48,8 +48,10 @@ export function makeWritable(
       const replacement = replaceFront(k, slot, rest, keepBytes);
       if (replacement === null) return { head, done: false };
       slot = replacement;
-      if (previous === null) head = slot;
-      else previous.next = slot;
+      if (previous === null) {
+        head.flags |= FORMER_HEAD;
+        head = slot;
+      } else previous.next = slot;
     }
   }
   return { head, done: true };

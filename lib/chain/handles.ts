@@ -1,5 +1,5 @@
 // The door between callers' handles and the pool's records. Every public call comes through it.
-import { EXPOSED, type Mbuf, type Slot } from "../pool/records.ts";
+import { EXPOSED, FORMER_HEAD, type Mbuf, type Slot } from "../pool/records.ts";
 import { type How, M_NOWAIT, M_WAITOK } from "./constants.ts";
 import type { HazardError } from "./hazards.ts";
 import type { Kernel } from "./kernel.ts";
@@ -36,6 +36,7 @@ export function slotOf(k: Kernel, m: Mbuf): Slot {
 /** The record of a chain's head, all of whose buffers are in use. */
 export function chainOf(k: Kernel, m: Mbuf): Slot {
   const head = slotOf(k, m);
+  watchFormerHead(head);
   if (k.allocator.mayDangle) requireLinksLive(k, head);
   return head;
 }
@@ -69,6 +70,11 @@ export function succeeded(k: Kernel, success: boolean): boolean {
 export function expose(slot: Slot): Mbuf {
   slot.flags |= EXPOSED;
   return slot.handle as Mbuf;
+}
+
+/** For a buffer that the running call may free, though another may have come to link to it. */
+export function watchFormerHead(slot: Slot): void {
+  if ((slot.flags & FORMER_HEAD) !== 0) expose(slot);
 }
 
 /** Ends a call that finds a place in a chain. */

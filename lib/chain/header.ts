@@ -1,6 +1,6 @@
 // Packet headers passing from buffer to buffer.
 import { plural } from "../base/format.ts";
-import { DETAILED, M_PKTHDR, M_RDONLY, type Slot } from "../pool/records.ts";
+import { DETAILED, FORMER_HEAD, M_PKTHDR, M_RDONLY, type Slot } from "../pool/records.ts";
 import type { Kernel } from "./kernel.ts";
 import { requireApart, requireHeader, requireMapped } from "./requires.ts";
 
@@ -61,6 +61,7 @@ export function newHead(k: Kernel, head: Slot): Slot | null {
   if (slot === null) return null;
   if (header) moveHeader(k, slot, head);
   slot.next = head;
+  head.flags |= FORMER_HEAD;
   return slot;
 }
 

@@ -1,5 +1,5 @@
 // Joining two chains. The second is consumed.
-import { lastOf, M_RDONLY, type Slot, totalOf } from "../pool/records.ts";
+import { FORMER_HEAD, lastOf, M_RDONLY, type Slot, totalOf } from "../pool/records.ts";
 import { dropHeader } from "./header.ts";
 import type { Kernel } from "./kernel.ts";
 import { growPacket } from "./links.ts";
@@ -14,6 +14,7 @@ export function link(k: Kernel, head: Slot, tail: Slot): void {
   const added = totalOf(tail);
   if (head.hasHeader) requireLengthFits(k, head.pktlen + added);
   lastOf(head).next = tail;
+  tail.flags |= FORMER_HEAD;
   growPacket(head, added);
 }
 
@@ -57,6 +58,7 @@ function requireJoinable(k: Kernel, last: Slot, tail: Slot): void {
 }
 
 function join(k: Kernel, last: Slot, tail: Slot): void {
+  tail.flags |= FORMER_HEAD;
   let slot: Slot | null = tail;
   while (slot !== null && absorbs(last, slot)) {
     k.appendFrom(last, slot, 0, slot.len);

@@ -26,6 +26,8 @@ export const DETAILED = 1 << 27;
 export const EXPOSED = 1 << 28;
 /** `nextPacket` has been set. */
 export const QUEUED = 1 << 29;
+/** It was a head, so the caller may have kept its handle. Using that makes it `EXPOSED`. */
+export const FORMER_HEAD = 1 << 30;
 
 /** Storage outside the arena. */
 export interface ForeignStorage {

@@ -1,9 +1,9 @@
 // The fourth layer of a profile's calls: making, furnishing and freeing buffers, in both kernels.
-import { M_PKTHDR, type Mbuf, type Slot } from "../../pool/records.ts";
+import { FORMER_HEAD, M_PKTHDR, type Mbuf, type Slot } from "../../pool/records.ts";
 import { addCluster, addExternal, align, type ExternalOptions } from "../allocate.ts";
 import { type How, M_NOWAIT, MT_DATA } from "../constants.ts";
 import { put } from "../grow.ts";
-import { begin, chainOf, enter, leave, succeeded, touch } from "../handles.ts";
+import { begin, chainOf, enter, leave, succeeded, touch, watchFormerHead } from "../handles.ts";
 import { handHeader } from "../header.ts";
 import { link } from "../join.ts";
 import { freePackets } from "../queue.ts";
@@ -93,9 +93,12 @@ export class Buffers extends Packets {
     const k = this.kernel;
     const slot = touch(k, "m_free", m);
     if (this.profile.allowsInnerHeaders) requireNoInnerHeader(k, slot.next);
+    watchFormerHead(slot);
     const following = k.allocator.freeBuffer(slot);
+    if (following === null) return null;
+    following.flags &= ~FORMER_HEAD;
     // As in C, a link to a buffer that was freed before comes back stale.
-    return following === null ? null : Math.abs(following.handle) as Mbuf;
+    return Math.abs(following.handle) as Mbuf;
   }
 
   MFREE(m: Mbuf): Mbuf | null {
