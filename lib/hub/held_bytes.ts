@@ -1,6 +1,5 @@
-const PAGE_BYTES = 64 * 1024;
-/** A record never spans two pages, so this bounds what a page can waste to a quarter. */
-const RECORD_BYTES_MAX = PAGE_BYTES / 4;
+const PAGE_BYTES_LEAST = 64 * 1024;
+const PAGE_BYTES_MOST = 1024 * 1024;
 const NO_PAGE = -1;
 
 /**
@@ -9,6 +8,7 @@ const NO_PAGE = -1;
  */
 export class HeldBytes {
   readonly #start: number;
+  readonly #pageBytes: number;
   readonly #sparePages: number[];
   readonly #recordsInPage: Int32Array;
   readonly #portOfPage: Int32Array;
@@ -16,7 +16,10 @@ export class HeldBytes {
   readonly #filledBytes: Int32Array;
 
   constructor(portCount: number, start: number, sizeBytes: number) {
-    const pageCount = Math.floor(sizeBytes / PAGE_BYTES);
+    // Large pages take large records, but each port has one half filled: keep those to an eighth.
+    const shareBytes = Math.floor(sizeBytes / 8 / portCount);
+    this.#pageBytes = Math.min(Math.max(shareBytes, PAGE_BYTES_LEAST), PAGE_BYTES_MOST);
+    const pageCount = Math.floor(sizeBytes / this.#pageBytes);
     this.#start = start;
     this.#sparePages = Array.from({ length: pageCount }, (_, index) => pageCount - 1 - index);
     this.#recordsInPage = new Int32Array(pageCount);
@@ -27,8 +30,9 @@ export class HeldBytes {
 
   /** A place for `count` bytes, or -1 if they are too many for a page or no page is left. */
   reserve(port: number, count: number): number {
-    if (count > RECORD_BYTES_MAX) return -1;
-    if (this.#fillingPage[port] === NO_PAGE || this.#filledBytes[port] + count >= PAGE_BYTES) {
+    // A record never spans two pages, so this bounds what a page can waste to a quarter.
+    if (count * 4 > this.#pageBytes) return -1;
+    if (this.#fillingPage[port] === NO_PAGE || this.#filledBytes[port] + count >= this.#pageBytes) {
       const fresh = this.#sparePages.pop();
       if (fresh === undefined) return -1;
       this.#portOfPage[fresh] = port;
@@ -36,14 +40,14 @@ export class HeldBytes {
       this.#filledBytes[port] = 0;
     }
     const page = this.#fillingPage[port];
-    const place = this.#start + page * PAGE_BYTES + this.#filledBytes[port];
+    const place = this.#start + page * this.#pageBytes + this.#filledBytes[port];
     this.#recordsInPage[page]++;
     this.#filledBytes[port] += count;
     return place;
   }
 
   release(place: number): void {
-    const page = ((place - this.#start) / PAGE_BYTES) | 0;
+    const page = ((place - this.#start) / this.#pageBytes) | 0;
     if (--this.#recordsInPage[page] > 0) return;
     const port = this.#portOfPage[page];
     if (this.#fillingPage[port] === page) this.#fillingPage[port] = NO_PAGE;
