@@ -6,7 +6,7 @@ import { POLICIES } from "../../lib/hub/settings.ts";
 import { portLoads } from "../../lib/replay/demand.ts";
 import { Losses } from "../../lib/replay/losses.ts";
 import type { ReplayReport } from "../../lib/replay/report.ts";
-import { type SizeReport, Sizing } from "../../lib/replay/sizing.ts";
+import type { SizeReport } from "../../lib/replay/sizing.ts";
 import { Timeline } from "../../lib/replay/timeline.ts";
 import { finishWork, type Trials, UNBOUNDED } from "../../lib/replay/trials.ts";
 import { type ReplayContext, replayStory } from "../report/replay_story.ts";
@@ -16,21 +16,21 @@ import { enoughWords } from "../report/words.ts";
 import type { PageData } from "./data.ts";
 import { chartMarkup, page, storyMarkup, tableMarkup, tag } from "./markup.ts";
 
-/** `trials` is `null` where the input was too long to keep, and so to draw loss curves for. */
+/** `sizes` is `null` where the input was too long to keep, and so to draw loss curves for. */
 export function replayPage(
   report: ReplayReport,
   context: ReplayContext,
   hub: Hub,
   timeline: Timeline,
-  trials: Trials | null,
+  sizes: SizeReport | null,
 ): Promise<string> {
   const story = replayStory(report, context, Infinity);
-  const data = pageData(hub, timeline, trials?.trace.length ? sizeWithCurves(trials) : null);
+  const data = pageData(hub, timeline, report.input.packets > 0 ? sizes : null);
   const noCurves = "This input is too long to try other pools on here. pktbuf size --html does.";
   return page(`${context.inputName} · pktbuf replay`, [
     storyMarkup(story),
     ...runCharts(data, "Pool use"),
-    trials === null ? tag("h2", CURVES_HEADING) + tag("p", noCurves) : curveChart(data),
+    sizes === null ? tag("h2", CURVES_HEADING) + tag("p", noCurves) : curveChart(data),
     story.tables.length > 0 ? tag("h2", "Ports and pool") : "",
     ...story.tables.map(tableMarkup),
   ], data);
@@ -67,13 +67,6 @@ export function sizePage(
     tag("h2", "Ports"),
     tableMarkup(portTable(ports, Infinity)),
   ], data);
-}
-
-function sizeWithCurves(trials: Trials): SizeReport | null {
-  const sizing = new Sizing(trials, 0);
-  finishWork(sizing.search());
-  finishWork(sizing.traceCurves());
-  return sizing.report(true);
 }
 
 function pageData(hub: Hub, timeline: Timeline, sizes: SizeReport | null): PageData {

@@ -5,6 +5,7 @@ import { findRemedies } from "../../lib/replay/remedies.ts";
 import { Replay, type ReplayOptions } from "../../lib/replay/replay.ts";
 import type { ReplayReport } from "../../lib/replay/report.ts";
 import { ShortTrace } from "../../lib/replay/short_trace.ts";
+import type { SizeReport } from "../../lib/replay/sizing.ts";
 import { Timeline } from "../../lib/replay/timeline.ts";
 import { Trials } from "../../lib/replay/trials.ts";
 import { EXIT, raiseExitCode } from "../exit.ts";
@@ -23,6 +24,7 @@ import {
 } from "../io/terminal.ts";
 import { type ReplayContext, replayStory } from "../report/replay_story.ts";
 import { factLines, joinBlocks, sectionLines, tableLines } from "../report/text.ts";
+import { drive } from "./drive.ts";
 import { type OutputFlags, ReplayOutputs } from "./outputs.ts";
 import { Playlist, type PlaylistFlags } from "./playlist.ts";
 
@@ -55,12 +57,19 @@ export async function replayCommand(paths: string[], flags: ReplayFlags): Promis
   const sink: ArrivalSink = recorder ?? replay.sink;
   await playlist.play({ arrivals: replay.arrivals, window: replay.window, sink }, progress);
   const report = replay.finish();
-  const trace = interrupted() ? null : recorder?.trace;
-  const trials = () => new Trials(trace!, replay.hub.settings, storeFromFlags(flags));
+  const trace = recorder?.traceIfQuick(report.hub);
+  const wantsAdvice = report.loss > 0 && !flags.failRate;
+  const trials = trace && (wantsAdvice || outputs.page)
+    ? new Trials(trace, replay.hub.settings, storeFromFlags(flags), replay.sink)
+    : null;
+  const advice = trials && wantsAdvice
+    ? await drive(findRemedies(trials, report.hub), trials, progress)
+    : null;
+  const sizes = trials && outputs.page ? await sizeWithCurves(trials, progress) : null;
   const context: ReplayContext = {
     inputName: playlist.name,
     placeOf: playlist.isPlain ? null : (packet) => replay.arrivals.placeOf(packet),
-    advice: trace && report.loss > 0 && !flags.failRate ? findRemedies(trials(), report.hub) : null,
+    advice,
     verifiedChecksums: flags.checksums === true,
     failureSeed: flags.failRate ? seed : null,
     interrupted: interrupted(),
@@ -68,7 +77,7 @@ export async function replayCommand(paths: string[], flags: ReplayFlags): Promis
   if (outputs.page && timeline && !context.interrupted) {
     const { replayPage } = await import("../page/pages.ts");
     outputs.page.write(
-      await replayPage(report, context, replay.hub, timeline, trace ? trials() : null),
+      await replayPage(report, context, replay.hub, timeline, sizes),
     );
   }
   progress.clear();
@@ -97,6 +106,11 @@ export function replayOptionsFromFlags(flags: ReplayFlags, seed: number): Replay
     failRate: flags.failRate,
     seed,
   };
+}
+
+async function sizeWithCurves(trials: Trials, progress: Progress): Promise<SizeReport | null> {
+  const { Sizing } = await import("../../lib/replay/sizing.ts");
+  return drive(new Sizing(trials, 0).reportWithCurves(), trials, progress);
 }
 
 function checkWritePort(port: number, { write, ports }: ReplayFlags): void {

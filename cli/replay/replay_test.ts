@@ -7,7 +7,7 @@ import { test } from "node:test";
 import { readPacketsSync, writePackets } from "../../lib/capture/packets.ts";
 import { PKTBUF, pktbuf } from "../../testing/cli.ts";
 import { inScratchFolder } from "../../testing/environment.ts";
-import { burst, captureOf } from "../../testing/packets.ts";
+import { BROADCAST, burst, captureOf } from "../../testing/packets.ts";
 
 const BURST = captureOf(burst([1, 2, 3], 0, 40));
 const replay = (args, more = {}) => pktbuf(["replay", "-", ...args], { input: BURST, ...more });
@@ -115,3 +115,23 @@ test("Ctrl-C gives the report so far and leaves no file", () =>
     const { interrupted, hub } = JSON.parse(report);
     assert.deepEqual([status, interrupted, hub.sent > 0, readdirSync(cwd)], [130, true, true, []]);
   }));
+
+test("Ctrl-C also ends the trials behind the advice and the page", () =>
+  inScratchFolder(async (cwd) => {
+    // Port 1 sends nothing, so the first output is the pcap header at the replay's end.
+    const traffic = ["--gen", "incast", "--packets", "190000", "--seed", "1"];
+    const outputs = ["-w", "-", "--write-port", "1", "--html", "page.html", "--json"];
+    const child = spawn(PKTBUF[0], [...PKTBUF.slice(1), "replay", ...traffic, ...outputs], { cwd });
+    let report = "";
+    child.stderr.on("data", (text) => report += text);
+    child.stdout.once("data", () => child.kill("SIGINT")).resume();
+    const [status] = await once(child, "close");
+    assert.deepEqual([status, JSON.parse(report).hub.received], [130, 190000]);
+    assert.deepEqual(readdirSync(cwd), []);
+  }));
+
+test("a flood on many ports is too long for advice, however few its packets", () => {
+  const input = captureOf(burst([1, 2], BROADCAST, 1100));
+  const { stdout } = replay(["--ports", "254", "--pool", "64k"], { input });
+  assert.match(stdout, /^Try +A larger --pool/m);
+});

@@ -3,17 +3,18 @@ import { WINDOW_BYTES } from "../../lib/capture/packet.ts";
 import { Arrivals } from "../../lib/replay/arrivals.ts";
 import { Sizing } from "../../lib/replay/sizing.ts";
 import { Trace } from "../../lib/replay/trace.ts";
-import { Trials, type Work } from "../../lib/replay/trials.ts";
+import { Trials } from "../../lib/replay/trials.ts";
 import { raiseExitCode } from "../exit.ts";
 import { type HubFlags, settingsFromFlags, storeFromFlags } from "../flags/hub.ts";
 import { arrivalOptionsFromFlags, type PlaybackFlags } from "../flags/playback.ts";
-import { breathe, catchInterrupts, EXIT_INTERRUPTED, interrupted } from "../io/interrupt.ts";
+import { catchInterrupts, EXIT_INTERRUPTED, interrupted } from "../io/interrupt.ts";
 import { openOutput } from "../io/output_file.ts";
 import { Progress } from "../io/progress.ts";
 import { colorsFor, print, printJson, printWarning, STDERR, STDOUT } from "../io/terminal.ts";
 import { curveLines } from "../report/curves.ts";
 import { type SizeContext, sizeStory } from "../report/size_story.ts";
 import { factLines, joinBlocks, sectionLines, tableLines } from "../report/text.ts";
+import { drive } from "./drive.ts";
 import { Playlist, type PlaylistFlags } from "./playlist.ts";
 import { FileSpool } from "./scratch_file.ts";
 
@@ -79,12 +80,4 @@ export async function sizeCommand(paths: string[], flags: SizeFlags): Promise<vo
     ),
     stream,
   );
-}
-
-/** Runs work to its end, or until Ctrl-C. */
-async function drive(work: Work<void>, trials: Trials, progress: Progress): Promise<void> {
-  while (!interrupted() && !work.next().done) {
-    progress.update(null, () => `trying pool ${trials.count}`);
-    await breathe();
-  }
 }

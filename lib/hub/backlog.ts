@@ -52,6 +52,14 @@ export class Backlog {
     this.spare = due;
   }
 
+  /** Takes over the objects that an earlier backlog is done with. */
+  inheritSpares(earlier: Backlog): void {
+    this.spare = earlier.spare;
+    earlier.spare = null;
+    if (earlier.arena === this.arena) return;
+    for (let due = this.spare; due !== null; due = due.next) due.bytes = this.arena;
+  }
+
   /** Copies the bytes of the records that still wait, so that the reader can reuse its block. */
   keep(): void {
     for (const port of this.ports) {

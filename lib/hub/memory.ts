@@ -78,6 +78,12 @@ export class Memory {
     this.sparePacket = packet;
   }
 
+  /** Takes over the objects that an earlier hub is done with. */
+  inheritSpares(earlier: Memory): void {
+    this.sparePacket = earlier.sparePacket;
+    earlier.sparePacket = null;
+  }
+
   /** Fills in a spare object, which stays spare until the caller takes it off the list. */
   private spareFor(costBytes: number, lengthBytes: number, keptBytes: number): Packet {
     const packet = this.sparePacket ?? new Packet();

@@ -1,7 +1,7 @@
 import { dropCount, type HubFigures, lossOf } from "../hub/figures.ts";
 import { type HubSettings, POLICIES, rateOf, SETTING_RANGES } from "../hub/settings.ts";
 import { neededPoolBytes, type Overload, portLoads, worstOverload } from "./demand.ts";
-import { finishWork, POOL_BYTES_MAX, type Trials, UNBOUNDED } from "./trials.ts";
+import { POOL_BYTES_MAX, type Trials, UNBOUNDED, type Work } from "./trials.ts";
 
 /** A change of settings that was tried on the same input, and what was then lost. */
 export interface Remedy {
@@ -20,9 +20,9 @@ export interface Advice {
 const LOSS_LEFT_MAX = 0.9;
 
 /** Tries what a user would try after a replay that came out as `before`. */
-export function findRemedies(trials: Trials, before: HubFigures): Advice {
+export function* findRemedies(trials: Trials, before: HubFigures): Work<Advice> {
   const { settings } = trials;
-  const free = finishWork(trials.run({ ...UNBOUNDED, queueLimitBytes: null }));
+  const free = yield* trials.run({ ...UNBOUNDED, queueLimitBytes: null });
   const overload = worstOverload(portLoads(free.hub));
 
   const peakQueueBytes = Math.max(...free.hub.ports.map((port) => port.peakQueueBytes));
@@ -35,20 +35,27 @@ export function findRemedies(trials: Trials, before: HubFigures): Advice {
   const neededBytes = neededPoolBytes(free.hub, sharesPool ? "shared" : settings.policy);
   if (neededBytes > settings.poolBytes) enough.poolBytes = roundUp(neededBytes);
 
-  const tryOut = (change: Partial<HubSettings>): Remedy => {
-    const { figures, loss } = finishWork(trials.run(change));
-    return { change, dropped: dropCount(figures.dropped), loss };
-  };
-  const best = (changes: Partial<HubSettings>[]): Remedy[] =>
-    changes.map(tryOut).sort(byLoss).slice(0, 1);
   const otherPolicies = POLICIES.filter((policy) => policy !== settings.policy);
   const remedies = [
-    ...best(Object.keys(enough).length > 0 ? [enough] : []),
-    ...best([...higherAlpha(settings), ...otherPolicies.map((policy) => ({ policy }))]),
-    ...best(overload === null ? [] : [fasterPort(settings, overload)]),
+    ...yield* best(trials, Object.keys(enough).length > 0 ? [enough] : []),
+    ...yield* best(trials, [
+      ...higherAlpha(settings),
+      ...otherPolicies.map((policy) => ({ policy })),
+    ]),
+    ...yield* best(trials, overload === null ? [] : [fasterPort(settings, overload)]),
   ];
   const helps = ({ loss }: Remedy) => loss <= lossOf(before) * LOSS_LEFT_MAX;
   return { remedies: remedies.filter(helps).sort(byLoss), overload };
+}
+
+/** The one that loses least, if there are any. */
+function* best(trials: Trials, changes: Partial<HubSettings>[]): Work<Remedy[]> {
+  const remedies: Remedy[] = [];
+  for (const change of changes) {
+    const { figures, loss } = yield* trials.run(change);
+    remedies.push({ change, dropped: dropCount(figures.dropped), loss });
+  }
+  return remedies.sort(byLoss).slice(0, 1);
 }
 
 function byLoss(a: Remedy, b: Remedy): number {

@@ -74,6 +74,12 @@ export class Simulation implements ArrivalSink {
     this.devices?.drain();
   }
 
+  /** Without this, run after run leaves garbage faster than the runtime collects it. */
+  inheritSpares(earlier: Simulation): void {
+    this.backlog.inheritSpares(earlier.backlog);
+    this.hub.memory.inheritSpares(earlier.hub.memory);
+  }
+
   warnings(): string[] {
     if (this.firstHeldBack === 0) return [];
     return [

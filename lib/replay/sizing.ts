@@ -30,8 +30,8 @@ export interface SizeReport {
 
 /** Curves reach from the largest need down by this factor. */
 const CURVE_SPAN = 256;
-/** Up to this many packets, trials are cheap enough for three steps to each halving of the pool. */
-const FINE_PACKETS_MAX = 200_000;
+/** Up to this many packets and copies, trials are cheap enough for three steps to each halving. */
+const FINE_OFFERS_MAX = 200_000;
 
 /** The search for each policy's smallest pool. Its report is true, if not tight, at any moment. */
 export class Sizing {
@@ -62,6 +62,13 @@ export class Sizing {
     const answers = this.#searches.map((search) => search.answer.poolBytes ?? Infinity);
     const leastBytes = Math.min(Math.max(...needs) / CURVE_SPAN, Math.min(...answers) / 4);
     for (const search of this.#searches) yield* search.traceCurve(leastBytes);
+  }
+
+  /** The search and the curves in one. */
+  *reportWithCurves(): Work<SizeReport> {
+    yield* this.search();
+    yield* this.traceCurves();
+    return this.report(true)!;
   }
 
   /** `null` until the first run has ended. */
@@ -152,7 +159,8 @@ class PolicySearch {
 
   /** The same rungs for every policy, so that curves can be compared. */
   *#ladderBelow(topBytes: number): Generator<number> {
-    const rungs = this.#trials.trace.length <= FINE_PACKETS_MAX ? [1, 0.8125, 0.625] : [1];
+    const { received, extraCopies } = this.#unbounded.figures;
+    const rungs = received + extraCopies <= FINE_OFFERS_MAX ? [1, 0.8125, 0.625] : [1];
     for (let power = POOL_BYTES_MAX; power >= 16; power /= 2) {
       yield* rungs.map((rung) => power * rung).filter((poolBytes) => poolBytes < topBytes);
     }

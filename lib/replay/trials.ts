@@ -36,8 +36,11 @@ export class Trials {
   count = 0;
   readonly #chains: ChainStore;
   readonly #workspace: Workspace;
+  #latest: Simulation | undefined;
 
-  constructor(trace: Trace, settings: HubSettings, options: StoreOptions) {
+  /** `earlier` is a run that has ended, whose objects the trials may use again. */
+  constructor(trace: Trace, settings: HubSettings, options: StoreOptions, earlier?: Simulation) {
+    this.#latest = earlier;
     this.trace = trace;
     this.settings = settings;
     // Only frames are really stored, since their bytes say where they go.
@@ -52,7 +55,9 @@ export class Trials {
 
   prepare(change: Partial<HubSettings>): Simulation {
     const store = this.trace.isFrames ? this.#chains : new CostStore(this.#chains);
-    return new Simulation({ ...this.settings, ...change }, store, this.#workspace);
+    const simulation = new Simulation({ ...this.settings, ...change }, store, this.#workspace);
+    if (this.#latest) simulation.inheritSpares(this.#latest);
+    return this.#latest = simulation;
   }
 
   *play(simulation: Simulation): Work<Outcome> {
