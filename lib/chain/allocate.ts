@@ -13,7 +13,14 @@ import {
 } from "./constants.ts";
 import { endPosition, type Kernel } from "./kernel.ts";
 import { growPacket } from "./links.ts";
-import { requireBytes, requireMapped, requireSize, requireWithin } from "./requires.ts";
+import {
+  requireBytes,
+  requireFunction,
+  requireMapped,
+  requireOptions,
+  requireSize,
+  requireWithin,
+} from "./requires.ts";
 
 const JUMBOS = [
   { name: "jumbop", size: MJUMPAGESIZE, kind: EXT_JUMBOP },
@@ -104,6 +111,8 @@ export interface ExternalOptions {
   length?: number;
 }
 
+const EXTERNAL_OPTIONS = ["readOnly", "release", "kind", "offset", "length"];
+
 /** `MEXTADD` */
 export function addExternal(
   k: Kernel,
@@ -112,7 +121,10 @@ export function addExternal(
   options: ExternalOptions,
 ): void {
   requireBytes(k, bytes);
+  requireOptions(k, options, EXTERNAL_OPTIONS);
   const { readOnly = false, release, kind = EXT_MOD_TYPE, offset = 0 } = options;
+  if (release !== undefined) requireFunction(k, "release", release);
+  requireWithin(k, "the kind", kind, 1, 255);
   const { length = bytes.length - offset } = options;
   requireSize(k, "the storage's size", bytes.length);
   requireWithin(k, "the offset", offset, 0, bytes.length);
@@ -121,7 +133,7 @@ export function addExternal(
   if (slot.next !== null) {
     throw k.hazard("storage on a chain", "the chain must be one buffer");
   }
-  k.allocator.attachForeign(slot, { bytes, readOnly, costBytes: 0, release }, kind);
+  k.allocator.attachForeign(slot, { bytes, readOnly: !!readOnly, costBytes: 0, release }, kind);
   if (readOnly) slot.flags |= M_RDONLY;
   slot.data = offset;
   slot.len = length;

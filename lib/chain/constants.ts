@@ -4,9 +4,15 @@
 export const M_NOWAIT = 1;
 /** An allocation may sleep: injected failures pass it by, and an empty pool is an error. */
 export const M_WAITOK = 2;
+/** NetBSD's name for `M_NOWAIT`. */
+export const M_DONTWAIT = M_NOWAIT;
+/** NetBSD's name for `M_WAITOK`. */
+export const M_WAIT = M_WAITOK;
 export type How = typeof M_NOWAIT | typeof M_WAITOK;
 
+/** The type of a buffer that holds packet data. This is the default. */
 export const MT_DATA = 1;
+/** The size of a cluster. */
 export const MCLBYTES = 2048;
 export const MJUMPAGESIZE = 4096;
 export const MJUM9BYTES = 9216;
@@ -104,8 +110,8 @@ const SHARED_CONSTANTS = {
   ...CSUM_FLAGS,
   M_NOWAIT,
   M_WAITOK,
-  M_DONTWAIT: M_NOWAIT,
-  M_WAIT: M_WAITOK,
+  M_DONTWAIT,
+  M_WAIT,
   MCLBYTES,
   MT_DATA,
   MTAG_PERSISTENT,

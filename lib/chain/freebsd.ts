@@ -17,7 +17,7 @@ import { begin, chainOf, enter, leave } from "./handles.ts";
 import { concatenatePackets } from "./join.ts";
 import { defragment, duplicate, fixHeader, fragment } from "./pack.ts";
 import { FREEBSD } from "./profile.ts";
-import { devgetPadded } from "./receive.ts";
+import { devgetPadded, type DeviceCopy } from "./receive.ts";
 import { rehearse } from "./rehearse.ts";
 import { requireBytes, requireInteger, requireSize } from "./requires.ts";
 import { mapChain, newUnmapped, type UnmappedOptions } from "./unmapped.ts";
@@ -84,13 +84,13 @@ class FreeBsdCalls extends Calls {
   }
 
   /** A packet with a copy of `bytes`, behind `off` bytes of padding. */
-  m_devget(bytes: Uint8Array, off = 0, rcvif = 0): Mbuf | null {
+  m_devget(bytes: Uint8Array, off = 0, rcvif = 0, copy?: DeviceCopy): Mbuf | null {
     const k = this.kernel;
     begin(k, "m_devget", M_NOWAIT);
     requireBytes(k, bytes);
     requireInteger(k, "the offset", off);
     requireSize(k, "the interface", rcvif);
-    return this.leaveReceived(devgetPadded(k, bytes, off), rcvif);
+    return this.leaveReceived(devgetPadded(k, bytes, off, copy), rcvif);
   }
 
   M_ALIGN(m: Mbuf, length: number): void {

@@ -49,4 +49,23 @@ for (const make of [freebsd, netbsd]) {
       }
     }
   });
+
+  test(`${name}: a misspelt option or a wrong kind of argument is refused, not ignored`, () => {
+    const bsd = make(new Pool());
+    const [bare, m] = [bsd.m_get()!, bsd.m_devget(frame(9))!];
+    const refused = (call: () => unknown, message: RegExp) =>
+      assert.throws(call, { kind: "bad argument", message });
+    refused(() => bsd.MEXTADD(bare, frame(9), { rdonly: true } as never), /readOnly.*"rdonly"/);
+    refused(() => bsd.MEXTADD(bare, frame(9), true as never), /must be an object/);
+    refused(() => bsd.MEXTADD(bare, frame(9), { release: 1 as never }), /must be a function/);
+    refused(() => bsd.m_tag_get(1, "abc" as never), /Uint8Array/);
+    refused(() => bsd.m_apply(m, 0, 4, undefined as never), /must be a function/);
+    refused(() => bsd.m_adj(m, "4" as never), /is of type string/);
+    refused(() => bsd.m_getcl(bsd.M_NOWAIT, bsd.MT_DATA, bsd.M_PKTHDR), /flags must come first/);
+    assert.throws(() => bsd.m_pullup(null, 4), { kind: "null chain" });
+    assert.deepEqual(bsd.checkPool([bare, m]), []);
+    assert.throws(() => make(undefined as never), /pass new Pool\(\)/);
+    assert.throws(() => new Pool({ budget: 9 } as never), /budgetBytes.*but not "budget"/);
+    assert.throws(() => new Pool(4096 as never), /must be an object/);
+  });
 }

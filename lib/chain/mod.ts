@@ -2,7 +2,16 @@ export { chainFromPacketBuffer } from "./adopt.ts";
 export type { ExternalOptions } from "./allocate.ts";
 export { type Bsd, bsdFor } from "./bsd.ts";
 export type { CheckOptions } from "./check.ts";
-export { ENOBUFS, type How, M_NOWAIT, M_WAITOK } from "./constants.ts";
+export {
+  ENOBUFS,
+  type How,
+  M_DONTWAIT,
+  M_NOWAIT,
+  M_WAIT,
+  M_WAITOK,
+  MCLBYTES,
+  MT_DATA,
+} from "./constants.ts";
 export type { Cursor } from "./cursor.ts";
 export { type FreeBsd, freebsd } from "./freebsd.ts";
 export type { Place } from "./handles.ts";

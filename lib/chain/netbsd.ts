@@ -9,7 +9,7 @@ import { copybackCow, makeWritable } from "./cow.ts";
 import { begin, enter, leave, succeeded } from "./handles.ts";
 import { defragment } from "./pack.ts";
 import { NETBSD } from "./profile.ts";
-import { devgetTrailer } from "./receive.ts";
+import { devgetTrailer, type DeviceCopy } from "./receive.ts";
 import { requireBytes, requireHeader, requireSize, requireTruePktlen } from "./requires.ts";
 import { copybackClustered } from "./write.ts";
 
@@ -23,12 +23,12 @@ class NetBsdCalls extends Calls {
   readonly name = "netbsd";
 
   /** A packet with a copy of `bytes`. An `off` above 0 names a trailer, which comes first. */
-  m_devget(bytes: Uint8Array, off = 0, rcvif = 0): Mbuf | null {
+  m_devget(bytes: Uint8Array, off = 0, rcvif = 0, copy?: DeviceCopy): Mbuf | null {
     const k = this.kernel;
     begin(k, "m_devget", M_NOWAIT);
     requireBytes(k, bytes);
     requireSize(k, "the interface", rcvif);
-    return this.leaveReceived(devgetTrailer(k, bytes, off), rcvif);
+    return this.leaveReceived(devgetTrailer(k, bytes, off, copy), rcvif);
   }
 
   /** Gives an empty inline buffer storage of exactly `size` bytes, and says whether that worked. */

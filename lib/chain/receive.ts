@@ -4,7 +4,7 @@ import type { Zone } from "../pool/zone.ts";
 import { EXT_MOD_TYPE, MAX_LINKHDR, MCLBYTES, MT_DATA } from "./constants.ts";
 import type { Kernel } from "./kernel.ts";
 import type { Profile } from "./profile.ts";
-import { requireSize } from "./requires.ts";
+import { requireFunction, requireSize } from "./requires.ts";
 
 /** Between a NetBSD frame's payload and its trailer lie a type and a length, which are dropped. */
 const TRAILER_PREFIX_BYTES = 4;
@@ -116,27 +116,65 @@ function addRun(
   return true;
 }
 
+/** Copies a piece of a frame, for a device whose memory needs care. Both have one length. */
+export type DeviceCopy = (from: Uint8Array, to: Uint8Array) => void;
+
 /** FreeBSD's `m_devget`, where `off` is padding. */
-export function devgetPadded(k: Kernel, bytes: Uint8Array, off: number): Slot | null {
+export function devgetPadded(
+  k: Kernel,
+  bytes: Uint8Array,
+  off: number,
+  copy?: DeviceCopy,
+): Slot | null {
   if (bytes.length === 0 || off < 0 || off > k.profile.MHLEN) return null;
-  return receivePacket(k, bytes, 0, bytes.length, bytes.length, off);
+  if (copy === undefined) return receivePacket(k, bytes, 0, bytes.length, bytes.length, off);
+  requireFunction(k, "the copying function", copy);
+  return copyWith(k, receivePacket(k, bytes, 0, 0, bytes.length, off), bytes, 0, copy);
 }
 
 /** NetBSD's `m_devget`, where `off` is the place of a trailer that is to come first. */
-export function devgetTrailer(k: Kernel, bytes: Uint8Array, off: number): Slot | null {
+export function devgetTrailer(
+  k: Kernel,
+  bytes: Uint8Array,
+  off: number,
+  copy?: DeviceCopy,
+): Slot | null {
   requireSize(k, "the offset", off);
   if (bytes.length === 0) throw k.hazard("empty frame", "the frame must have at least 1 byte");
-  if (off === 0) return receivePacket(k, bytes, 0, bytes.length, bytes.length, 0);
+  if (off === 0) return devgetPadded(k, bytes, 0, copy);
+  if (copy !== undefined) requireFunction(k, "the copying function", copy);
   const trailerStart = off + TRAILER_PREFIX_BYTES;
   if (trailerStart > bytes.length) {
     const figures = `it begins at ${trailerStart} and the frame ends at ${bytes.length}`;
     throw k.hazard("trailer beyond the frame", `the trailer must lie in the frame, but ${figures}`);
   }
   const trailerBytes = bytes.length - trailerStart;
-  const head = receivePacket(k, bytes, trailerStart, trailerBytes, trailerBytes, 0);
+  const head = receivePacket(k, bytes, trailerStart, copy ? 0 : trailerBytes, trailerBytes, 0);
   if (head === null) return null;
   head.pktlen += off;
-  return addRun(k, lastOf(head), bytes, 0, off, off) ? head : k.abandon(head);
+  if (!addRun(k, lastOf(head), bytes, 0, copy ? 0 : off, off)) return k.abandon(head);
+  return copy ? copyWith(k, head, bytes, trailerStart, copy) : head;
+}
+
+/** Has `copy` fill a new chain from `start` in the frame, and then from the frame's front. */
+function copyWith(
+  k: Kernel,
+  head: Slot | null,
+  bytes: Uint8Array,
+  start: number,
+  copy: DeviceCopy,
+) {
+  try {
+    for (let slot = head, at = start; slot !== null; at += slot.len, slot = slot.next) {
+      at %= bytes.length;
+      if (slot.len > 0) copy(bytes.subarray(at, at + slot.len), k.view(slot, 0, slot.len));
+      k.pool.copiedBytes += slot.len;
+    }
+    return head;
+  } catch (error) {
+    k.abandon(head);
+    throw error;
+  }
 }
 
 /** Buffers that cost nothing themselves, each with one block of a zone. */

@@ -1,5 +1,6 @@
 // The preconditions that several calls share. Each runs before its call has changed anything.
 import { plural } from "../base/format.ts";
+import { optionsFault } from "../base/options.ts";
 import { lastOf, type Slot, totalOf } from "../pool/records.ts";
 import { INT_MAX } from "./constants.ts";
 import type { HazardError, HazardKind } from "./hazards.ts";
@@ -35,7 +36,17 @@ function outOfRange(
   const range = high === INT_MAX && low === 0 && value < 0
     ? "0 or more"
     : `a whole number from ${low} to ${high}`;
-  return k.hazard("bad argument", `${what} must be ${range}, but is ${value}`);
+  const found = typeof value === "number" ? value : `of type ${typeof value}`;
+  return k.hazard("bad argument", `${what} must be ${range}, but is ${found}`);
+}
+
+export function requireOptions(k: Kernel, options: object, names: readonly string[]): void {
+  const fault = optionsFault(options, names);
+  if (fault !== null) throw k.hazard("bad argument", fault);
+}
+
+export function requireFunction(k: Kernel, what: string, value: unknown): void {
+  if (typeof value !== "function") throw k.hazard("bad argument", `${what} must be a function`);
 }
 
 export function requireBytes(k: Kernel, bytes: Uint8Array): void {

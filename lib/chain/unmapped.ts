@@ -2,7 +2,7 @@
 import { lastOf, M_RDONLY, type Slot, UNMAPPED } from "../pool/records.ts";
 import { EXT_SFBUF, MT_DATA, PAGE_SIZE } from "./constants.ts";
 import type { Kernel } from "./kernel.ts";
-import { requireBytes, requireWithin } from "./requires.ts";
+import { requireBytes, requireFunction, requireOptions, requireWithin } from "./requires.ts";
 
 const PAGES_MAX = 5;
 const HEADER_BYTES_MAX = 23;
@@ -18,7 +18,9 @@ export interface UnmappedOptions {
 }
 
 export function newUnmapped(k: Kernel, bytes: Uint8Array, options: UnmappedOptions): Slot | null {
+  requireOptions(k, options, ["headerBytes", "trailerBytes", "release"]);
   const { headerBytes = 0, trailerBytes = 0, release } = options;
+  if (release !== undefined) requireFunction(k, "release", release);
   requireBytes(k, bytes);
   requireWithin(k, "the header's length", headerBytes, 0, HEADER_BYTES_MAX);
   requireWithin(k, "the trailer's length", trailerBytes, 0, TRAILER_BYTES_MAX);

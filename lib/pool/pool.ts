@@ -1,5 +1,6 @@
 import { InputError } from "../base/errors.ts";
 import { formatCount } from "../base/format.ts";
+import { optionsFault } from "../base/options.ts";
 import { Random } from "../base/random.ts";
 import { Allocator, QUARANTINE_BUFFERS, RECORDS_MAX } from "./allocator.ts";
 import { Arena } from "./arena.ts";
@@ -37,6 +38,8 @@ export interface PoolOptions {
   seed?: number;
 }
 
+const OPTIONS = ["budgetBytes", "cellBytes", "scratchBytes", "piecesMax", "ledger", "seed"];
+
 /**
  * The memory that chains live in. An allocation fails only if its cost would pass the budget, or if
  * `faults` says so.
@@ -62,6 +65,8 @@ export class Pool {
   #random: Random | null = null;
 
   constructor(options: PoolOptions = {}) {
+    const fault = optionsFault(options, OPTIONS);
+    if (fault !== null) throw new InputError(`Cannot make a pool: ${fault}`);
     const { budgetBytes = BUDGET_BYTES_DEFAULT, cellBytes, scratchBytes = 0 } = options;
     const { piecesMax = PIECES_DEFAULT, ledger = true, seed = 1 } = options;
     requireRange("budgetBytes", budgetBytes, 0, BUDGET_BYTES_MAX);

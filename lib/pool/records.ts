@@ -12,6 +12,7 @@ export type Origin = string | object;
 
 // Both kernels give the first two these values. The read-only mark is FreeBSD's flag.
 export const M_EXT = 0x1;
+/** The buffer carries a packet header. */
 export const M_PKTHDR = 0x2;
 export const M_RDONLY = 0x8;
 /** The bits of `flags` that are the kernel's. Those above are the pool's own. */

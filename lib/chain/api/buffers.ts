@@ -1,5 +1,5 @@
 // The fourth layer of a profile's calls: making, furnishing and freeing buffers, in both kernels.
-import { FORMER_HEAD, M_PKTHDR, type Mbuf, type Slot } from "../../pool/records.ts";
+import { FORMER_HEAD, M_PKTHDR, M_RDONLY, type Mbuf, type Slot } from "../../pool/records.ts";
 import { addCluster, addExternal, align, type ExternalOptions } from "../allocate.ts";
 import { type How, M_NOWAIT, MT_DATA } from "../constants.ts";
 import { put } from "../grow.ts";
@@ -53,7 +53,19 @@ export class Buffers extends Packets {
   }
 
   /** Makes `bytes` the storage and data of a lone empty buffer, without a copy. */
-  MEXTADD(m: Mbuf, bytes: Uint8Array, options: ExternalOptions = {}): void {
+  MEXTADD(m: Mbuf, bytes: Uint8Array, options?: ExternalOptions): void;
+  /** The same in C's order. `flags` may hold FreeBSD's `M_RDONLY`. */
+  MEXTADD(m: Mbuf, bytes: Uint8Array, release: () => void, flags?: number, kind?: number): void;
+  MEXTADD(
+    m: Mbuf,
+    bytes: Uint8Array,
+    third: ExternalOptions | (() => void) = {},
+    flags = 0,
+    kind?: number,
+  ): void {
+    const options = typeof third === "function"
+      ? { release: third, readOnly: (flags & M_RDONLY) !== 0, kind }
+      : third;
     addExternal(this.kernel, enter(this.kernel, "MEXTADD", m), bytes, options);
   }
 
@@ -120,6 +132,10 @@ export class Buffers extends Packets {
   protected beginAllocation(call: string, flags: number, how: How, type: number): boolean {
     begin(this.kernel, call, how);
     requireSize(this.kernel, "the flags", flags);
+    // C's (M_NOWAIT, MT_DATA, flags) would pass for a request without a header.
+    if (flags === M_NOWAIT && type !== MT_DATA) {
+      throw this.kernel.hazard("bad argument", "the flags must come first, and how and type last");
+    }
     requireWithin(this.kernel, "the type", type, 1, 255);
     return (flags & M_PKTHDR) !== 0;
   }

@@ -11,6 +11,7 @@ import { apply, type PieceVisitor, pointTo, readRange } from "../read.ts";
 import { rehearse } from "../rehearse.ts";
 import {
   requireBytes,
+  requireFunction,
   requireInteger,
   requireRange,
   requireSize,
@@ -51,21 +52,27 @@ export class Calls extends Buffers {
   }
 
   /** Copies a range out, to the start of `into` or to a new array. */
-  m_copydata(m: Mbuf, off: number, length: number, into?: Uint8Array): Uint8Array {
+  m_copydata(m: Mbuf, off: number, length: number, into?: Uint8Array): Uint8Array;
+  /** Fills `into` with the bytes from `off` on. */
+  m_copydata(m: Mbuf, off: number, into: Uint8Array): Uint8Array;
+  m_copydata(m: Mbuf, off: number, length: number | Uint8Array, into?: Uint8Array): Uint8Array {
+    if (length instanceof Uint8Array) return this.m_copydata(m, off, length.length, length);
     const k = this.kernel;
     const head = enter(k, "m_copydata", m);
     requireRange(k, head, off, length);
     const bytes = into ?? new Uint8Array(length);
+    requireBytes(k, bytes);
     requireSlice(k, bytes, 0, length);
     this.pool.copiedBytes += length;
     readRange(k, head, off, bytes, 0, length);
     return bytes;
   }
 
-  /** Shows `visit` each buffer's part of a range. Gives its first answer other than 0, or null. */
+  /** Shows `visit` each buffer's part of a range. Gives its first answer other than 0, or 0. */
   m_apply(m: Mbuf, off: number, length: number, visit: PieceVisitor): number {
     const head = enter(this.kernel, "m_apply", m);
     requireRange(this.kernel, head, off, length);
+    requireFunction(this.kernel, "the visitor", visit);
     return apply(this.kernel, head, off, length, visit);
   }
 
@@ -95,10 +102,13 @@ export class Calls extends Buffers {
     return leave(k, copyPacket(k, enter(k, "m_copypacket", m, how)));
   }
 
-  /** Makes the first `length` bytes contiguous, and gives the new head. A failure frees the chain. */
-  m_pullup(m: Mbuf, length: number): Mbuf | null {
+  /**
+   * Makes the first `length` bytes contiguous, and gives the new head. A failure frees the chain.
+   * `m` may be an earlier call's result as it is: if that is null, this throws the hazard.
+   */
+  m_pullup(m: Mbuf | null, length: number): Mbuf | null {
     const k = this.kernel;
-    const head = enter(k, "m_pullup", m);
+    const head = enter(k, "m_pullup", m!);
     requireSize(k, "the length", length);
     if (this.pool.hasDelicateBuffers) rehearse(k, pullup, head, length);
     return leave(k, pullup(k, head, length));

@@ -1,4 +1,5 @@
 // The first layer of a profile's calls: one buffer's fields, and views of a whole chain.
+import { InputError } from "../../base/errors.ts";
 import type { Pool } from "../../pool/pool.ts";
 import { M_PKTHDR, M_RDONLY, type Mbuf, type Slot, totalOf } from "../../pool/records.ts";
 import { checkChain, type CheckOptions, checkPool } from "../check.ts";
@@ -18,6 +19,9 @@ export class Fields {
   declare protected readonly kernel: Kernel;
 
   constructor(pool: Pool, profile: Profile) {
+    if (pool?.allocator === undefined) {
+      throw new InputError(`Cannot model ${profile.title} without a pool: pass new Pool()`);
+    }
     this.pool = pool;
     this.profile = profile;
     this.kernel = new Kernel(pool, profile);
@@ -137,6 +141,11 @@ export class Fields {
     const slot = touch(this.kernel, "MCHTYPE", m);
     requireWithin(this.kernel, "the type", type, 1, 255);
     slot.type = type;
+  }
+
+  /** The `EXT_` kind of a buffer's external storage, or null if it has none. */
+  ext_type(m: Mbuf): number | null {
+    return touch(this.kernel, "ext_type", m).store?.kind ?? null;
   }
 
   /** The packet header's fields, to read and to set; or null without a header. */

@@ -4,7 +4,7 @@ import type { Mbuf } from "../../pool/records.ts";
 import { type How, M_NOWAIT, MTAG_PERSISTENT } from "../constants.ts";
 import { begin, succeeded, touch } from "../handles.ts";
 import { headerSlot } from "../packet_header.ts";
-import { requireWithin } from "../requires.ts";
+import { requireBytes, requireWithin } from "../requires.ts";
 import { Fields } from "./fields.ts";
 
 /** A tag's type and length are 16-bit fields. */
@@ -114,8 +114,9 @@ export class Tags extends Fields {
 
   #allocate(call: string, cookie: number, type: number, data: Uint8Array | number, how: How) {
     const k = this.kernel;
-    const length = typeof data === "number" ? data : data.length;
     begin(k, call, how);
+    if (typeof data !== "number") requireBytes(k, data);
+    const length = typeof data === "number" ? data : data.length;
     requireWithin(k, "the cookie", cookie, 0, 0xffffffff);
     requireWithin(k, "the tag's type", type, 0, TAG_FIELD_MAX);
     requireWithin(k, "the tag's length", length, 0, TAG_FIELD_MAX);
