@@ -31,6 +31,10 @@ export interface Scope<Calls = Bsd> {
   /** Refuses a statement that would make a chain longer than a script may. */
   requireChainFits(lengthBytes: number): void;
   requireJoinFits(m: Mbuf, tail: Mbuf): void;
+  /** Nobody asked for scarcity, with a fault or a budget: only the limit on scripts can deny. */
+  readonly hasOnlyItsLimit: boolean;
+  /** For a call that reports no failure, and would meet that limit. */
+  poolRefusal(): Error;
 }
 
 /**

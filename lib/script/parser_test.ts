@@ -98,6 +98,15 @@ test("sharing cannot double a script's chain without end", () => {
   assert.throws(() => statements.map((statement) => interpreter.run(statement)), /at most 64 MiB/);
 });
 
+test("a call that reports no failure is refused where the script's pool would stop it", () => {
+  const fragment = "a = m_devget 200000@0 0; a = m_fragment a 1";
+  assert.throws(() => runScript(fragment), /m_fragment: .* at most 256 MiB/);
+  assert.equal(runScript(fragment.replace(";", "; fail 1;")).at(-1)!.result, "ok");
+  assert.ok(runScript(fragment.replace(/1$/, "-2")).at(-1)!.chains.a.mbufs.length > 1000);
+  const full = "a = m_get; MEXTMALLOC a 268000000; b = m_gethdr; m_copyback b 500000 1@0";
+  assert.throws(() => runScript(full, "netbsd"), /m_copyback: .* at most 256 MiB/);
+});
+
 test("a refusal has its line, and the hazard as its cause", () => {
   assert.throws(() => runScript("a = m_get\n  m_fixhdr a"), (error) => {
     assert.ok(error instanceof ScriptError);

@@ -67,6 +67,16 @@ export class ScriptScope implements Scope {
     );
   }
 
+  get hasOnlyItsLimit(): boolean {
+    const { budgetBytes, faults } = this.bsd.pool;
+    return budgetBytes === SCRIPT_BUDGET_BYTES && !faults.armed;
+  }
+
+  poolRefusal(): HazardError {
+    const limit = formatBytes(SCRIPT_BUDGET_BYTES);
+    return this.refusal("script limit", `a script's buffers may take at most ${limit}`);
+  }
+
   requireJoinFits(m: Mbuf, tail: Mbuf): void {
     this.requireChainFits(this.bsd.total(m) + this.bsd.total(tail));
   }

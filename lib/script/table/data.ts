@@ -77,6 +77,9 @@ export const READ: Call[] = family("Read", [
   }),
 ]);
 
+/** The most that `m_copyback` spends on 2048 new bytes: 10 of FreeBSD's buffers, or NetBSD's cluster. */
+const GROWTH_COST_MAX = 2560;
+
 const COW_RANGE = `${IN_RANGE} The packet length is not stale.`;
 
 export const WRITE: Call[] = family("Write", [
@@ -86,8 +89,13 @@ export const WRITE: Call[] = family("Write", [
     requires: "The bytes that it overwrites are writable. Empty DATA does not lie past the end.",
     failure: "partial",
     run(scope, m: Mbuf, off: number, data: Uint8Array) {
+      const { bsd } = scope;
       scope.requireChainFits(off + data.length);
-      scope.bsd.m_copyback(m, off, data);
+      const added = off + data.length - bsd.total(m);
+      const costBytes = Math.ceil(added / bsd.MCLBYTES) * GROWTH_COST_MAX;
+      const fits = bsd.pool.usedBytes + costBytes <= bsd.pool.budgetBytes;
+      if (!fits && scope.hasOnlyItsLimit) throw scope.poolRefusal();
+      bsd.m_copyback(m, off, data);
     },
   }),
   inNetBsd("a = m_copyback_cow a OFF DATA", {

@@ -86,7 +86,15 @@ export const COMPACT: Call[] = family("Compact and scatter", [
       "-1 draws one size, and -2 one for each piece. It reports no failure.",
     failure: "partial",
     signed: true,
-    run: ({ bsd }, m: Mbuf, size: number) => bsd.m_fragment(m, size),
+    run(scope, m: Mbuf, size: number) {
+      const { bsd } = scope;
+      const pktlen = bsd.pktlen(m);
+      const pieces = bsd.m_fragment(m, size);
+      const hasFailed = pieces === m && pktlen !== null && size !== 0 && size >= -2;
+      if (!hasFailed || !scope.hasOnlyItsLimit) return pieces;
+      bsd.m_pkthdr(m)!.len = pktlen;
+      throw scope.poolRefusal();
+    },
   }),
 ]);
 
