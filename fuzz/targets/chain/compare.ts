@@ -79,8 +79,11 @@ export function zonesDifference(pool: Pool, books: Books): Difference | undefine
   const { zones } = pool.statistics();
   for (const name of ZONES) {
     const zone = zones.find((zone) => zone.name === name);
-    for (const key of ["inUse", "peak", "denied"] as const) {
-      const [found, wanted] = [zone?.[key] ?? 0, books.zones[name][key]];
+    const book = books.zones[name];
+    // A freed cluster is used again before a new one is made. Buffers may be held back.
+    const cached = /^(?:cluster|jumbo)/.test(name) ? book.peak - book.inUse : zone?.cached ?? 0;
+    for (const key of ["inUse", "peak", "denied", "cached"] as const) {
+      const [found, wanted] = [zone?.[key] ?? 0, key === "cached" ? cached : book[key]];
       if (found !== wanted) {
         return differs("statistics", `The ${name} zone's ${key}`, found, wanted);
       }

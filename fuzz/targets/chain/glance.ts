@@ -27,7 +27,9 @@ function sameWords(
 ) {
   let at = 0;
   for (; at + 4 <= count; at += 4) {
-    if (left.getInt32((leftAt + at) | 0, true) !== right.getInt32((rightAt + at) | 0, true)) return false;
+    if (left.getInt32((leftAt + at) | 0, true) !== right.getInt32((rightAt + at) | 0, true)) {
+      return false;
+    }
   }
   for (; at < count; at++) {
     if (left.getUint8(leftAt + at) !== right.getUint8(rightAt + at)) return false;

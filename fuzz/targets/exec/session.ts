@@ -148,9 +148,15 @@ export class Session {
       kind: ending.signal === null ? "exit" : "crash",
       message: `The adapter ${exitWords(ending)}${summary ? `: ${summary}` : ""}`,
       detail,
-      identity: summary?.replace(/0x[\da-f]+/g, "") ?? call,
+      identity: summary?.replace(/0x[\da-f]+/g, "") ?? complaintIn(detail) ?? call,
     };
   }
+}
+
+/** A failed assertion names its bug better than the call that met it. */
+function complaintIn(stderr = ""): string | undefined {
+  const last = stderr.slice(stderr.lastIndexOf("\n") + 1);
+  return /assert|runtime error/i.test(last) ? last.replace(/0x[\da-f]+|\d+/g, "") : undefined;
 }
 
 function exitWords({ code, signal }: Extract<Ending, { cause: "exit" }>): string {

@@ -45,7 +45,7 @@ export function checkReading(bytes: Uint8Array, reading: Reading, profile: Profi
   const lines = text.split(/\r\n?|\n/);
   const fault = reading instanceof ScriptError
     ? checkMessage(reading) ?? checkPlace(reading, lines, profile)
-    : checkLines(reading, lines) ?? checkRoundTrip(reading, profile);
+    : checkLines(reading, lines) ?? checkWords(reading) ?? checkRoundTrip(reading, profile);
   if (fault) return fault;
   // One encoding an input is enough, as long as the input decides which.
   const [name, encode] = MARKED[bytes.length % MARKED.length];
@@ -82,6 +82,20 @@ function checkLines(statements: Statement[], lines: string[]): Verdict {
   const skipped = rests.findIndex((rest) => !/^[\s;]*(?:#|$)/.test(rest));
   if (skipped < 0) return undefined;
   return broken("mismatch", "No word may be passed over", `line ${skipped + 1}`);
+}
+
+/** Each word of a statement is there again when it is written out, and each number has its value. */
+function checkWords(statements: Statement[]): Verdict {
+  const wordsOf = (text: string) => text.match(/"(?:\\[^]|[^"\\])*"|=|[^\s="]+/g) ?? [];
+  for (const statement of statements) {
+    const [typed, written] = [statement.text!, formatStatement(statement)].map(wordsOf);
+    const isSame = typed.length === written.length &&
+      written.every((word, at) => !/^\d+$/.test(word) || +word === +typed[at].replace(/^[-+]/, ""));
+    if (!isSame) {
+      return broken("mismatch", "A statement must be read word for word", statement.text!);
+    }
+  }
+  return undefined;
 }
 
 function checkRoundTrip(statements: Statement[], profile: ProfileName): Verdict {

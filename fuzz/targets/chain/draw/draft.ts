@@ -1,11 +1,11 @@
 // A script in the making. The model runs along, so each statement is drawn for the state it meets.
 import type { Random } from "../../../../lib/base/random.ts";
-import { type Call, findCall } from "../../../../lib/script/calls.ts";
+import type { Call } from "../../../../lib/script/calls.ts";
 import type { Argument, Statement } from "../../../../lib/script/statement.ts";
 import type { Chain } from "../model/chain.ts";
 import { type Model, Refusal } from "../model/model.ts";
 import { Numbers } from "./numbers.ts";
-import type { Dialect, Gate, Style } from "./style.ts";
+import { type Dialect, type Gate, type Style, takesChain } from "./style.ts";
 
 const TRIES = 3;
 const SEED_BOUND = 251;
@@ -15,13 +15,13 @@ export class Draft {
   readonly model: Model;
   readonly style: Style;
   readonly random: Random;
+  readonly numbers: Numbers;
   /** The state has outgrown the scale, so the script ends here. */
   isFull = false;
   /** The name that was used last. Work on one chain goes deeper than work spread over all. */
   recent = "a";
   readonly #dialect: Dialect;
   readonly #gate: Gate | undefined;
-  readonly #numbers: Numbers;
 
   constructor(model: Model, dialect: Dialect, style: Style, random: Random) {
     this.model = model;
@@ -29,38 +29,41 @@ export class Draft {
     this.random = random;
     this.#dialect = dialect;
     this.#gate = dialect.gateFor?.(model);
-    this.#numbers = new Numbers(random, style, model.options.profile);
+    this.numbers = new Numbers(random, style, model.options.profile);
   }
 
   /** The table's row, if the dialect has the call. */
   callNamed(name: string): Call | undefined {
-    const isAllowed = this.#dialect.calls?.has(name) ?? true;
-    return isAllowed ? findCall(name, this.model.options.profile) : undefined;
+    return this.style.calls.get(name);
   }
 
-  /** Adds a statement, if it is legal or an illegal one is due. Says whether it ran. */
+  /** Adds a statement if it is legal, or if an illegal one is due. Says whether it ran. */
   offer(statement: Statement, failShare = 0): boolean {
     if (this.isFull) return false;
-    if (this.model.objection(statement) || this.#gate?.admits(statement) === false) {
-      if (this.random.chance(this.style.illegalShare)) this.statements.push(statement);
-      return false;
+    if (failShare > 0 && this.random.chance(failShare) && this.#admits(statement)) {
+      this.#addFail(statement);
     }
-    if (failShare > 0 && this.random.chance(failShare)) this.#addFail(statement);
-    const ran = !(this.model.step(statement) instanceof Refusal);
-    if (ran) this.#gate?.passed(statement);
-    this.isFull = this.#isOversized();
-    if (!this.isFull && (ran || !this.#dialect.isForeign)) this.statements.push(statement);
-    const name = statement.target ?? statement.args[0];
-    if (typeof name === "string") this.recent = name;
-    return ran;
+    return this.#add(statement, this.style.illegalShare);
+  }
+
+  /** For a statement that only sets the stage: it is left out unless it is legal. */
+  offerQuietly(statement: Statement): boolean {
+    return !this.isFull && this.callNamed(statement.call) !== undefined && this.#add(statement, 0);
+  }
+
+  attemptNamed(name: string, first: string): boolean {
+    const call = this.callNamed(name);
+    return call !== undefined && this.attempt(call, first);
   }
 
   /** Tries a few statements of one call, on the chain `first` if that is given. */
   attempt(call: Call, first?: string): boolean {
-    const { failShare } = this.style;
+    // Most failures of an allocator only cost the script its chain.
+    const isDull = call.failure === "never" || !takesChain(call);
+    const failShare = this.style.failShare / (isDull ? 6 : 1);
     for (let tries = 0; tries < TRIES; tries++) {
       const statement = this.compose(call, first);
-      if (this.offer(statement, call.failure === "never" ? failShare / 8 : failShare)) return true;
+      if (this.offer(statement, failShare)) return true;
     }
     return false;
   }
@@ -91,7 +94,7 @@ export class Draft {
     const parameter = call.parameters[at];
     if (parameter.kind === "word") return random.chance(0.5);
     if (parameter.kind === "sizeOrAll" && random.chance(0.4)) return "all";
-    const number = this.#numbers.draw(call, parameter, chain, off);
+    const number = this.numbers.draw(call, parameter, chain, off);
     return parameter.kind === "data" ? { length: number, seed: random.below(SEED_BOUND) } : number;
   }
 
@@ -103,7 +106,7 @@ export class Draft {
   }
 
   #boundName(): string {
-    const keeps = this.model.chains.has(this.recent) && this.random.chance(0.4);
+    const keeps = this.model.chains.has(this.recent) && this.random.chance(0.6);
     return keeps ? this.recent : this.#otherName("");
   }
 
@@ -118,11 +121,34 @@ export class Draft {
     return names[first];
   }
 
+  #admits(statement: Statement): boolean {
+    return !this.model.objection(statement) && (this.#gate?.admits(statement) ?? true);
+  }
+
+  #add(statement: Statement, illegalShare: number): boolean {
+    const isTried = this.#gate === undefined || this.#admits(statement);
+    const answer = isTried ? this.model.step(statement) : undefined;
+    if (answer === undefined || answer instanceof Refusal) {
+      // A hazard that shows only half-way is too rare to pass up.
+      const isRare = answer?.isLate && !this.#dialect.isForeign;
+      if (isRare || (illegalShare > 0 && this.random.chance(illegalShare))) {
+        this.statements.push(statement);
+      }
+      return false;
+    }
+    this.#gate?.passed(statement);
+    this.isFull = this.#isOversized();
+    if (!this.isFull) this.statements.push(statement);
+    const name = statement.target ?? statement.args[0];
+    if (typeof name === "string") this.recent = name;
+    return true;
+  }
+
   #addFail({ args }: Statement): void {
     const { random } = this;
     const count = this.model.chains.get(args[0] as string)?.buffers.length ?? 2;
     const nth = random.chance(0.7) ? random.between(1, 2) : random.between(2, count + 3);
-    this.offer({ target: null, call: "fail", args: [nth] });
+    this.offerQuietly({ target: null, call: "fail", args: [nth] });
   }
 
   #isOversized(): boolean {

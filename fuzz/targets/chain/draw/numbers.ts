@@ -26,16 +26,35 @@ export class Numbers {
   readonly #style: Style;
   readonly #sizes: Kernel["sizes"];
   readonly #thresholds: number[];
+  /** What the usual buffers hold. */
+  readonly #limits: number[];
+  /** The length of the last DATA, which the next may add up with to a threshold. */
+  #lastLength = 0;
 
   constructor(random: Random, style: Style, profile: keyof typeof SIZES) {
     this.#random = random;
     this.#style = style;
     this.#sizes = SIZES[profile];
     this.#thresholds = THRESHOLDS[profile];
+    this.#limits = [SIZES[profile].MHLEN, SIZES[profile].MLEN, CLUSTER_BYTES, CLUSTER_BYTES];
   }
 
   /** A number, or DATA's length. `off` is the statement's OFF if that came before, or else -1. */
   draw(call: Call, parameter: Parameter, chain: Chain | undefined, off: number): number {
+    const number = this.#draw(call, parameter, chain, off);
+    if (parameter.kind === "data") this.#lastLength = number;
+    return number;
+  }
+
+  /** A count of bytes that is less than `bound`. */
+  below(bound: number, chain: Chain): number {
+    const size = this.#size(chain);
+    return size < bound
+      ? this.#random.chance(0.5) ? size : bound - 1 - size
+      : this.#random.below(bound);
+  }
+
+  #draw(call: Call, parameter: Parameter, chain: Chain | undefined, off: number): number {
     const random = this.#random;
     const { name, kind } = parameter;
     if (kind !== "data" && random.below(32) === 0 && this.#mayBeWild(call, chain, name)) {
@@ -81,6 +100,8 @@ export class Numbers {
     const random = this.#random;
     const start = Math.max(0, off);
     const left = chain.total - start;
+    if (call.name === "put") return this.#within(chain.last.trailingSpace, chain);
+    if (call.name === "MEXTADD" || call.family === "Position") return this.#size(chain);
     if (kind === "data" && off < 0) {
       // Most calls that take such DATA have only one buffer for it.
       return random.chance(0.5) ? this.#within(this.#sizes.MLEN + 1, chain) : this.#size(chain);
@@ -89,7 +110,9 @@ export class Numbers {
     const most = /up$/.test(call.name) ? Math.min(left, this.#sizes.MLEN) : left;
     const mayOvershoot = random.chance(kind === "data" ? 0.4 : left === 0 ? 0.7 : 0.08);
     for (let tries = 0; tries < TRIES; tries++) {
-      const length = random.chance(0.55) ? this.#position(chain) - start : this.#size(chain);
+      const length = random.chance(off < 0 ? 0.55 : 0.65)
+        ? this.#position(chain, off) - start
+        : this.#size(chain);
       if (length >= 0 && (mayOvershoot || length <= most)) return length;
     }
     return random.between(0, Math.max(0, most));
@@ -107,23 +130,34 @@ export class Numbers {
     return random.chance(0.3) ? least : Math.max(least, this.#size(undefined));
   }
 
-  /** An offset into the chain, or just past it. */
-  #position(chain: Chain): number {
+  /** An offset into the chain or just past it. From `start`, it mostly lies in a buffer nearby. */
+  #position(chain: Chain, start = -1): number {
     const random = this.#random;
-    const { buffers } = chain;
-    const roll = random.below(16);
-    if (roll < 2) return 0;
-    if (roll < 5) return random.between(0, chain.total);
-    const index = roll < 7 ? buffers.length - 1 : random.below(buffers.length);
+    const { buffers, total } = chain;
+    const roll = random.below(20);
+    if (roll < 1) return 0;
+    if (roll < 3) return random.between(0, total);
+    const index = start >= 0 && start < total && random.chance(0.7)
+      ? Math.min(buffers.length - 1, chain.locate(start).index + random.below(2))
+      : roll < 5
+      ? buffers.length - 1
+      : random.below(buffers.length);
+    const { len, tailroom } = buffers[index];
     let position = 0;
     for (let at = 0; at <= index; at++) position += buffers[at].len;
-    if (roll === 15) position += buffers[index].tailroom;
-    else if (roll === 14) position -= buffers[index + 1]?.off ?? 0;
-    else if (roll > 11) position -= this.#size(undefined);
+    if (roll >= 18) position += start < 0 ? -len : tailroom;
+    else if (roll >= 16) position -= buffers[index + 1]?.off ?? 0;
+    else if (roll >= 12) position -= this.#partOf(len);
     else if (roll === 11) position += this.#size(undefined);
     position += random.pick(NUDGES);
-    const isSensible = position >= 0 && position <= chain.total + this.#style.scale.bytesMax;
-    return isSensible ? position : random.between(0, chain.total);
+    const isSensible = position >= 0 && position <= total + this.#style.scale.bytesMax;
+    return isSensible ? position : random.between(0, total);
+  }
+
+  /** So much of one buffer's data that it may just fit another. */
+  #partOf(len: number): number {
+    const size = this.#random.pick(this.#random.chance(0.7) ? this.#limits : this.#thresholds);
+    return size < len ? size : this.#random.below(Math.min(len, 1 << this.#random.below(12)) + 1);
   }
 
   #within(most: number, chain: Chain | undefined): number {
@@ -137,7 +171,10 @@ export class Numbers {
     const random = this.#random;
     const { bytesMax } = this.#style.scale;
     let size = this.#landmark(chain) + random.pick(NUDGES);
-    if (random.chance(0.3)) size += (random.chance(0.6) ? 1 : -1) * this.#landmark(chain);
+    const roll = random.below(16);
+    if (roll < 4) size += (roll < 2 ? 1 : -1) * this.#landmark(chain);
+    else if (roll === 4) size -= chain?.total ?? 0;
+    else if (roll === 5) size = random.pick(this.#limits) - this.#lastLength + random.pick(NUDGES);
     return Math.abs(size) <= bytesMax ? Math.abs(size) : random.between(0, bytesMax);
   }
 

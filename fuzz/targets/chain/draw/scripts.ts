@@ -43,9 +43,12 @@ export class Scripts {
     const script = this.#blank(random.pick(this.#dialect.profiles), random);
     const draft = this.#draft(script, random);
     const { statementsMax } = draft.style.scale;
-    const length = Math.min(lengthMax, random.between(statementsMax / 4, statementsMax));
+    const length = random.between(statementsMax / 2, statementsMax);
+    // The first chain may take many statements to make, and some must follow it.
+    addMove(draft);
+    const end = Math.min(lengthMax, draft.statements.length + length);
     for (let moves = 0; moves < length * MOVES_PER_STATEMENT; moves++) {
-      if (draft.isFull || draft.statements.length >= length) break;
+      if (draft.isFull || draft.statements.length >= end) break;
       addMove(draft);
     }
     return { ...script, statements: draft.statements };

@@ -25,15 +25,19 @@ export interface Scale {
   /** The most that one statement may bring in. All chains together may hold four times as much. */
   bytesMax: number;
   buffersMax: number;
+  /** The statements to aim at, and the share of new chains that are doubled up to the limit. */
   statementsMax: number;
+  doubledShare: number;
 }
 
 /** A check takes time by the size of the state, so the larger the scale, the rarer. */
-const SCALES: readonly (Scale & { share: number })[] = [
-  { share: 0.00005, bytesMax: 70_000, buffersMax: 90_000, statementsMax: 8 },
-  { share: 0.012, bytesMax: 70_000, buffersMax: 1000, statementsMax: 12 },
-  { share: 0.09, bytesMax: 21_000, buffersMax: 100, statementsMax: 32 },
-  { share: 1, bytesMax: 2600, buffersMax: 40, statementsMax: 64 },
+const SCALES: readonly (Scale & { upTo: number })[] = [
+  { upTo: 0.00004, bytesMax: 70_000, buffersMax: 140_000, statementsMax: 8, doubledShare: 1 },
+  { upTo: 0.001, bytesMax: 20_000, buffersMax: 4000, statementsMax: 16, doubledShare: 1 },
+  { upTo: 0.008, bytesMax: 8000, buffersMax: 1000, statementsMax: 20, doubledShare: 0.9 },
+  { upTo: 0.03, bytesMax: 70_000, buffersMax: 700, statementsMax: 12, doubledShare: 0.1 },
+  { upTo: 0.13, bytesMax: 21_000, buffersMax: 100, statementsMax: 32, doubledShare: 0 },
+  { upTo: 1, bytesMax: 2600, buffersMax: 40, statementsMax: 64, doubledShare: 0 },
 ];
 
 export interface Style {
@@ -44,24 +48,33 @@ export interface Style {
   /** The chance of a `fail` before a statement, and of keeping a statement that is illegal. */
   failShare: number;
   illegalShare: number;
+  /** The chances that a piece of a chain has another behind it, and begins as a bare buffer. */
+  pieceShare: number;
+  builtShare: number;
+  /** The chances that it has a sharer, and that it has tags or a header from elsewhere. */
+  sharedShare: number;
+  oddShare: number;
   names: readonly string[];
+  /** All that the dialect has, by name. */
+  calls: ReadonlyMap<string, Call>;
 }
 
 const NAMES = ["a", "b", "c", "d"];
 
-/** Calls that matter more than their one row in the table: they set the stage for all the others. */
+/** How often a call comes up, by how many cases it has. One that is not here has `USUAL_WEIGHT`. */
 const WEIGHTS: Readonly<Record<string, number>> = {
-  m_devget: 7,
-  m_gethdr: 2,
-  m_get: 2,
-  m_copym: 2,
-  m_adj: 2,
-  m_append: 2,
-  m_split: 2,
-  m_pulldown: 3,
-  m_copyback: 2,
-  link: 2,
+  m_devget: 12,
+  m_pulldown: 12,
+  m_copyback: 6,
+  m_split: 6,
+  m_collapse: 6,
+  m_unshare: 4,
+  m_copyback_cow: 6,
+  m_makewritable: 6,
 };
+const USUAL_WEIGHT = 3;
+/** The calls of these families have few cases, or come up whenever a chain is made. */
+const LIGHT_FAMILIES = /^(?:Attach|Position|Headers|Tags|Free)/;
 
 export function takesChain({ parameters }: Call): boolean {
   return parameters[0]?.kind === "chain";
@@ -73,39 +86,50 @@ export function allowedCalls({ calls }: Dialect, profile: ProfileName): Call[] {
 
 export class Styles {
   readonly #dialect: Dialect;
-  readonly #makers: Call[];
-  readonly #takers: Call[];
-  readonly #mayFail: boolean;
+  readonly #makers: Call[][];
+  readonly #takers: Call[][];
+  readonly #calls: ReadonlyMap<string, Call>;
 
   constructor(dialect: Dialect, profile: ProfileName) {
     const calls = allowedCalls(dialect, profile);
     this.#dialect = dialect;
-    this.#makers = calls.filter((call) => !takesChain(call) && call.name !== "fail");
-    this.#takers = calls.filter(takesChain);
-    this.#mayFail = calls.some(({ name }) => name === "fail");
+    this.#makers = weighted(calls.filter((call) => !takesChain(call) && call.name !== "fail"));
+    this.#takers = weighted(calls.filter(takesChain));
+    this.#calls = new Map(calls.map((call) => [call.name, call]));
   }
 
   draw(random: Random): Style {
     const { isForeign } = this.#dialect;
-    const roll = Math.max(random.fraction(), isForeign ? SCALES[0].share : 0);
-    const share = random.pick([0.15, 0.3, 0.5, 0.8]);
+    const roll = Math.max(random.fraction(), isForeign ? SCALES[1].upTo : 0);
+    const share = random.pick([0.08, 0.2, 0.5]);
     return {
-      scale: SCALES.find((scale) => roll < scale.share)!,
-      makers: someOf(this.#makers, Math.max(share, 0.6), random),
+      scale: SCALES.find((scale) => roll < scale.upTo)!,
+      makers: someOf(this.#makers, 0.6, random),
       takers: someOf(this.#takers, share, random),
-      failShare: this.#mayFail ? random.pick([0, 0.05, 0.3]) : 0,
+      failShare: this.#calls.has("fail") ? random.pick([0, 0.05, 0.3]) : 0,
       illegalShare: isForeign ? 0 : random.pick([0, 0, 0.02, 0.1]),
-      names: NAMES.slice(0, random.between(2, NAMES.length)),
+      pieceShare: random.pick([0.2, 0.55, 0.75]),
+      builtShare: random.pick([0.1, 0.5, 0.9]),
+      sharedShare: random.pick([0, 0.1, 0.5]),
+      oddShare: random.pick([0, 0.05, 0.4]),
+      names: NAMES,
+      calls: this.#calls,
     };
   }
 }
 
+function weighted(calls: readonly Call[]): Call[][] {
+  return calls.map((call) => {
+    const isLight = LIGHT_FAMILIES.test(call.family) || /^m_(?:length|fixhdr)$/.test(call.name);
+    return new Array(WEIGHTS[call.name] ?? (isLight ? 1 : USUAL_WEIGHT)).fill(call);
+  });
+}
+
 /** With most calls switched off, the rest meet each other far more often. */
-function someOf(calls: readonly Call[], share: number, random: Random): Call[] {
+function someOf(groups: readonly Call[][], share: number, random: Random): Call[] {
   const chosen: Call[] = [];
-  for (const call of calls) {
-    if (!random.chance(share)) continue;
-    for (let times = WEIGHTS[call.name] ?? 1; times > 0; times--) chosen.push(call);
+  for (const group of groups) {
+    if (random.chance(share)) { for (const call of group) chosen.push(call); }
   }
-  return chosen.length > 0 ? chosen : [...calls];
+  return chosen.length > 0 ? chosen : groups.flat();
 }

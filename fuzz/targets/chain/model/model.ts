@@ -22,8 +22,11 @@ type Values = readonly [never, never, never, never];
 /** The answer to an illegal statement, which changes nothing. */
 export class Refusal {
   readonly because: string;
+  /** Whether it showed only when the call was under way. */
+  readonly isLate: boolean;
 
-  constructor(because: string) {
+  constructor(because: string, isLate: boolean) {
+    this.isLate = isLate;
     this.because = because;
   }
 }
@@ -54,7 +57,7 @@ export class Model {
     const call = this.calls.get(statement.call)!;
     const values = this.#valuesOf(call, statement);
     const objection = this.#object(call, statement, values);
-    if (objection) return new Refusal(objection);
+    if (objection) return new Refusal(objection, false);
 
     const k = this.kernel;
     k.books.begin(k.nextFailsFrom);
@@ -109,7 +112,7 @@ export class Model {
     this.chains.clear();
     this.kernel = new Kernel(this.options.profile, this.options.budgetBytes);
     for (const statement of history) this.step(statement);
-    return new Refusal(because);
+    return new Refusal(because, true);
   }
 
   #bind(

@@ -45,7 +45,7 @@ test("a hazard that is met half-way changes nothing, and leaves a fail pending",
   const before = statesOf(model);
   assert.deepEqual(
     model.step(statements.at(-1)),
-    new Refusal("it reads a buffer that is unmapped"),
+    new Refusal("it reads a buffer that is unmapped", true),
   );
   assert.deepEqual(statesOf(model), before);
   assert.equal(model.kernel.nextFailsFrom, 2);
