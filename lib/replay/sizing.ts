@@ -31,7 +31,7 @@ export interface SizeReport {
 /** Curves reach from the largest need down by this factor. */
 const CURVE_SPAN = 256;
 /** Up to this many packets and copies, trials are cheap enough for three steps to each halving. */
-const FINE_OFFERS_MAX = 200_000;
+const FINE_OFFERS_MAX = { search: 200_000, curve: 30_000 } as const;
 
 /** The search for each policy's smallest pool. Its report is true, if not tight, at any moment. */
 export class Sizing {
@@ -129,7 +129,7 @@ class PolicySearch {
     if (this.answer.poolBytes === null) return;
     for (;;) {
       let missBytes = 0;
-      for (const poolBytes of this.#ladderBelow(this.answer.poolBytes)) {
+      for (const poolBytes of this.#ladderBelow(this.answer.poolBytes, "search")) {
         if (yield* this.#meetsTarget(poolBytes)) continue;
         missBytes = poolBytes;
         break;
@@ -147,7 +147,7 @@ class PolicySearch {
 
   *traceCurve(leastBytes: number): Work<void> {
     yield* this.#lossIn(this.enoughBytes);
-    for (const poolBytes of this.#ladderBelow(this.enoughBytes)) {
+    for (const poolBytes of this.#ladderBelow(this.enoughBytes, "curve")) {
       if (poolBytes < leastBytes || (yield* this.#lossIn(poolBytes)) === 1) return;
     }
   }
@@ -158,9 +158,9 @@ class PolicySearch {
   }
 
   /** The same rungs for every policy, so that curves can be compared. */
-  *#ladderBelow(topBytes: number): Generator<number> {
+  *#ladderBelow(topBytes: number, purpose: keyof typeof FINE_OFFERS_MAX): Generator<number> {
     const { received, extraCopies } = this.#unbounded.figures;
-    const rungs = received + extraCopies <= FINE_OFFERS_MAX ? [1, 0.8125, 0.625] : [1];
+    const rungs = received + extraCopies <= FINE_OFFERS_MAX[purpose] ? [1, 0.8125, 0.625] : [1];
     for (let power = POOL_BYTES_MAX; power >= 16; power /= 2) {
       yield* rungs.map((rung) => power * rung).filter((poolBytes) => poolBytes < topBytes);
     }
