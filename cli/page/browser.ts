@@ -12,9 +12,11 @@ type Words = (value: number) => string;
 
 const data: PageData = JSON.parse(element("data").textContent!);
 const { timeline } = data;
-/** A step's level holds until the next time, so there is one time more than there are steps. */
-const timesNs = [...timeline.poolBytes.keys(), timeline.poolBytes.length]
-  .map((step) => step * timeline.stepNs);
+/** A span's level holds until the next time, so there is one time more than there are spans. */
+const timesNs = timeline.bounds.map((step) => step * timeline.stepNs);
+/** How far to each side the zoom to the peak looks for an empty pool. */
+const PEAK_SPANS_MAX = 600;
+const BARS_IN_VIEW = 160;
 const HUES = 8;
 const BYTE_STEPS = Array.from({ length: 40 }, (_, power) => 2 ** power);
 const charts: UPlot[] = [];
@@ -74,21 +76,28 @@ function drawOverTime(
   lines: UPlot.Series[],
   rows: (number | null)[][],
   marks?: (chart: UPlot) => void,
-): void {
+): UPlot {
   const time = series("Time", (atNs) => timeWords(atNs, timeline.stepNs, atNs));
   const values: UPlot.Axis.Values = (_, splits, _axis, _space, spacingNs) =>
     splits.map((atNs) => timeWords(atNs, spacingNs, splits.at(-1)!));
   const options = {
     height,
     series: [time, ...lines],
-    axes: [axis(String, { values, space: 90, size: 30 }), yAxis],
+    axes: [axis(String, { values, space: timeLabelPixels, size: 30 }), yAxis],
     scales: { x: { time: false }, y: { range: fromZero } },
     padding: [10, 30, 0, 0] as UPlot.Padding,
     cursor: { sync: { key: "time" }, y: false },
     focus: { alpha: 0.15 },
     hooks: { setScale: [showZoom], drawAxes: marks ? [marks] : [] },
   };
-  timeCharts.push(draw(id, options, [timesNs, ...rows.map((row) => [...row, row.at(-1) ?? 0])]));
+  const chart = draw(id, options, [timesNs, ...rows.map((row) => [...row, row.at(-1) ?? 0])]);
+  timeCharts.push(chart);
+  return chart;
+}
+
+/** Labels grow as the zoom goes deeper. */
+function timeLabelPixels(_: UPlot, _axis: number, fromNs: number, toNs: number): number {
+  return 90 + 8 * Math.log10(toNs / (toNs - fromNs) || 1);
 }
 
 function fromZero(_: UPlot, _least: number, most: number): UPlot.Range.MinMax {
@@ -99,15 +108,33 @@ function showZoom({ scales: { x } }: UPlot): void {
   zoomReset.disabled = x.min === 0 && x.max === timesNs.at(-1);
 }
 
-/** Shades each step that has a drop, at least a pixel wide so that none is missed. */
+function zoomTo(min: number, max: number): void {
+  for (const chart of timeCharts) chart.setScale("x", { min, max });
+}
+
+/** Shows the burst in which the pool was fullest, which in a long capture is thinner than a pixel. */
+function zoomToPeak(): void {
+  const levels = timeline.poolBytes;
+  const peak = levels.reduce((best, bytes, span) => bytes > levels[best] ? span : best, 0);
+  let [first, last] = [peak, peak];
+  while (levels[first - 1] > 0 && peak - first < PEAK_SPANS_MAX) first--;
+  while (levels[last + 1] > 0 && last - peak < PEAK_SPANS_MAX) last++;
+  const marginNs = (timesNs[last + 1] - timesNs[first]) / 20;
+  zoomTo(
+    Math.max(timesNs[first] - marginNs, 0),
+    Math.min(timesNs[last + 1] + marginNs, timesNs.at(-1)!),
+  );
+}
+
+/** Shades each step that has a drop, a few pixels wide at least so that none is missed. */
 function shadeDrops(chart: UPlot): void {
   const { ctx, bbox } = chart;
   const xOf = (step: number) => Math.round(chart.valToPos(timesNs[step], "x", true));
   let shadedTo = bbox.left;
   ctx.fillStyle = color("loss-wash")();
   timeline.drops.forEach((count, step) => {
-    const from = Math.max(xOf(step), shadedTo);
-    const to = Math.min(Math.max(xOf(step + 1), xOf(step) + 1), bbox.left + bbox.width);
+    const from = Math.max(xOf(step) - 2, shadedTo);
+    const to = Math.min(Math.max(xOf(step + 1), xOf(step) + 3), bbox.left + bbox.width);
     if (count === 0 || to <= from) return;
     ctx.fillRect(from, bbox.top, to - from, bbox.height);
     shadedTo = to;
@@ -131,8 +158,39 @@ function drawLosses(): void {
     level(label, hue, { fill: color(hue), value: (_, at) => at === null ? "" : formatCount(at) });
   const whole = { incrs: BYTE_STEPS.flatMap((_, power) => [1, 2, 5].map((n) => n * 10 ** power)) };
   const lines = [counts("Drops", "loss"), counts("Congestion messages", "hue1")];
-  const rows = [timeline.drops, timeline.congestionMessages].map(onlyWhereAny);
-  drawOverTime("losses", 120, levelAxis(formatCount, whole), lines, rows);
+  const rows = [timeline.drops, timeline.congestionMessages];
+  const chart = drawOverTime("losses", 120, levelAxis(formatCount, whole), lines, rows);
+  // uPlot takes no new data while it is still setting a scale.
+  chart.hooks.setScale!.push((_, key) =>
+    key === "x" && queueMicrotask(() => showBars(chart, rows))
+  );
+}
+
+/** Sums the counts into bars for the times in view. Steps alone may be thinner than a pixel. */
+function showBars(chart: UPlot, rows: number[][]): void {
+  const { min = 0, max = 0 } = chart.scales.x;
+  const barNs = Math.ceil((max - min) / BARS_IN_VIEW / timeline.stepNs) * timeline.stepNs;
+  const firstNs = Math.floor(min / barNs) * barNs;
+  const length = Math.ceil((max - firstNs) / barNs);
+  const bars = rows.map((row) => {
+    const sums = new Array<number>(length).fill(0);
+    row.forEach((count, span) => {
+      const bar = Math.floor((timesNs[span] - firstNs) / barNs);
+      if (bar >= 0 && bar < length) sums[bar] += count;
+    });
+    return [0, ...sums, 0, 0];
+  });
+  // The two outer times let a double click find the whole range again.
+  const endNs = timesNs.at(-1)!;
+  const edgesNs = Array.from(
+    { length: length + 1 },
+    (_, bar) => Math.min(firstNs + bar * barNs, endNs),
+  );
+  chart.setData([[0, ...edgesNs, endNs], ...bars.map(onlyWhereAny)], false);
+  chart.redraw();
+  element("losses").previousElementSibling!.textContent = `How many in each ${
+    formatDuration(barNs)
+  }.`;
 }
 
 /** Leaves gaps for the quiet steps, but for the one that ends each bar. */
@@ -210,9 +268,8 @@ const drawings = {
 for (const [id, drawChart] of Object.entries(drawings)) {
   if (document.getElementById(id) !== null) drawChart();
 }
-zoomReset.addEventListener("click", () => {
-  for (const chart of timeCharts) chart.setScale("x", { min: 0, max: timesNs.at(-1)! });
-});
+zoomReset.addEventListener("click", () => zoomTo(0, timesNs.at(-1)!));
+element("peak").addEventListener("click", zoomToPeak);
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => {
   for (const chart of charts) chart.redraw(false, true);
 });

@@ -95,9 +95,9 @@ function runCharts({ timeline, waits }: PageData, poolHeading: string): string[]
     ? "The share of sent packets that waited longer than each time."
     : "No packet had to wait.";
   return [
-    `<button id="reset" disabled>Show all</button>`,
+    `<button id="reset" disabled>Show all</button><button id="peak">Zoom to the peak</button>`,
     chartMarkup("pool", poolHeading, poolCaption),
-    hasLoss ? chartMarkup("losses", "Drops and congestion", `How many in each ${step}.`) : "",
+    hasLoss ? chartMarkup("losses", "Drops and congestion", "How many, over time.") : "",
     chartMarkup("queues", "Queues", queueCaption),
     waits.at(-1)?.upToNs
       ? chartMarkup("waits", "Waits", waitCaption)

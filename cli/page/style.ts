@@ -24,7 +24,7 @@ dl { display: grid; grid-template-columns: 3.5rem 1fr; gap: 0.1rem 0.5rem; margi
 dt { grid-column: 1; font-weight: 600; }
 dd { grid-column: 2; margin: 0; overflow-wrap: anywhere; }
 dl.facts { color: var(--muted); font-size: 0.9rem; }
-button { float: right; margin-top: 1.75rem; font: inherit; font-size: 0.85rem; }
+button { float: right; margin: 1.75rem 0 0 0.5rem; font: inherit; font-size: 0.85rem; }
 .table { overflow: auto; max-height: 32rem; margin: 0.5rem 0 1rem; }
 .table table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 .table th, .table td { padding: 0.2rem 0 0.2rem 1.75rem; text-align: right; white-space: nowrap; }

@@ -155,8 +155,35 @@ test("a timeline that is thinned keeps every peak and every drop", async () => {
   assert.equal(Math.max(...poolBytes), report.pool.peakBytes);
   const peaks = report.ports.map((port) => port.peakQueueBytes);
   assert.deepEqual(queueBytes.map((levels) => Math.max(...levels)), peaks);
-  assert.ok(drops[0] > 0);
-  assert.equal(drops[0], report.hub.dropped.queueFull);
+  assert.ok(report.hub.dropped.queueFull > 0);
+  assert.equal(drops.reduce((sum, count) => sum + count), report.hub.dropped.queueFull);
+});
+
+test("each span of a timeline holds the highest level in it, and silence costs no detail", async () => {
+  const run = await Replay.create({ ports: 254 });
+  const timeline = new Timeline(run.hub);
+  const changes = [];
+  run.watch(timeline);
+  run.watch({
+    poolChanged: () => changes.push([run.hub.clock.elapsedNs, run.hub.memory.usedBytes]),
+  });
+  const plan = [0, 3.6e12, 9e12].flatMap((startNs) =>
+    burst([2, 3, 4], 1, 150).map((packet, index) => ({
+      ...packet,
+      atNs: startNs + index * 7001,
+      lengthBytes: 60 + index * 37 % 1400,
+    }))
+  );
+  await play(run, captureOf(plan));
+  const { stepNs, bounds, poolBytes } = timeline.data();
+  assert.ok(stepNs > 1 && stepNs < 1e5);
+  const expected = poolBytes.map((_, span) => {
+    const [fromNs, toNs] = [bounds[span] * stepNs, bounds[span + 1] * stepNs];
+    const within = changes.filter(([atNs]) => atNs >= fromNs && atNs < toNs);
+    const before = changes.findLast(([atNs]) => atNs < fromNs)?.[1] ?? 0;
+    return Math.max(before, ...within.map(([, bytes]) => bytes));
+  });
+  assert.deepEqual(poolBytes, expected);
 });
 
 test("past the limit on waiting packets, reading waits and the report warns", async () => {

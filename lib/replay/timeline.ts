@@ -2,92 +2,106 @@ import type { Hub } from "../hub/hub.ts";
 import type { DropCause, HubObserver } from "../hub/observer.ts";
 import type { Port } from "../hub/port.ts";
 
-/** Levels over time in equal steps. Each step holds the highest level within it. */
+/**
+ * Levels over time, in spans. A span is one step in which something happened, or all the quiet
+ * steps between two such. Each holds the highest level within it.
+ */
 export interface TimelineData {
   stepNs: number;
+  /** The step at which each span begins, and then that at which the last one ends. */
+  bounds: number[];
   poolBytes: number[];
   /** For each port. */
   queueBytes: number[][];
-  /** How many came in each step. */
+  /** How many came in each span. */
   drops: number[];
   congestionMessages: number[];
 }
 
 /** Bounds the size of the data whatever the number of ports. */
 const POINTS_MAX = 160_000;
-const STEPS_MAX = 16_384;
+const SPANS_MAX = 16_384;
+/** Beyond this, a double could not tell one step from the next. */
+const STEP_MAX = 2 ** 48;
 
 /** A level that holds until it changes. */
 class Level {
   readonly peaks: Float64Array;
   #level = 0;
-  #step = 0;
+  #span = 0;
 
-  constructor(stepCount: number) {
-    this.peaks = new Float64Array(stepCount);
+  constructor(spanCount: number) {
+    this.peaks = new Float64Array(spanCount);
   }
 
-  set(step: number, level: number): void {
-    this.holdUntil(step);
+  set(span: number, level: number): void {
+    this.holdUntil(span);
     this.#level = level;
-    if (level > this.peaks[step]) this.peaks[step] = level;
+    if (level > this.peaks[span]) this.peaks[span] = level;
   }
 
-  holdUntil(step: number): void {
-    if (step > this.#step && this.#level > 0) {
-      this.peaks.fill(this.#level, this.#step + 1, step + 1);
+  holdUntil(span: number): void {
+    if (span > this.#span && this.#level > 0) {
+      this.peaks.fill(this.#level, this.#span + 1, span + 1);
     }
-    this.#step = step;
+    this.#span = span;
   }
 
-  halve(): void {
-    mergePairs(this.peaks, Math.max);
-    this.#step >>= 1;
+  merge(places: Int32Array): void {
+    this.holdUntil(places.length - 1);
+    mergeSpans(this.peaks, places, Math.max);
+    this.#span = places[this.#span];
   }
 }
 
-/** Records pool use and each queue in constant memory: when the steps run out, they double. */
+/**
+ * Records pool use and each queue in constant memory: when the spans run out, the step doubles.
+ * A silence takes one span however long it is, so the bursts of a sparse input keep their shape.
+ */
 export class Timeline implements HubObserver {
   readonly #hub: Hub;
-  readonly #stepCount: number;
   #stepNs = 1;
+  /** The step at which each span begins. The last span is one step long. */
+  readonly #starts: Float64Array;
+  #last = 0;
   readonly #pool: Level;
   readonly #queues: Level[];
   readonly #drops: Float64Array;
   readonly #congestionMessages: Float64Array;
 
   constructor(hub: Hub) {
-    const stepCount = Math.min(2 * Math.floor(POINTS_MAX / 2 / (hub.ports.length + 3)), STEPS_MAX);
+    const spanCount = Math.min(Math.floor(POINTS_MAX / (hub.ports.length + 4)), SPANS_MAX);
     this.#hub = hub;
-    this.#stepCount = stepCount;
-    this.#pool = new Level(stepCount);
-    this.#queues = hub.ports.map(() => new Level(stepCount));
-    this.#drops = new Float64Array(stepCount);
-    this.#congestionMessages = new Float64Array(stepCount);
+    this.#starts = new Float64Array(spanCount);
+    this.#pool = new Level(spanCount);
+    this.#queues = hub.ports.map(() => new Level(spanCount));
+    this.#drops = new Float64Array(spanCount);
+    this.#congestionMessages = new Float64Array(spanCount);
   }
 
   poolChanged(): void {
-    this.#pool.set(this.#stepNow(), this.#hub.memory.usedBytes);
+    this.#pool.set(this.#spanNow(), this.#hub.memory.usedBytes);
   }
 
   queueChanged(port: Port): void {
-    this.#queues[port.number].set(this.#stepNow(), port.queueBytes);
+    this.#queues[port.number].set(this.#spanNow(), port.queueBytes);
   }
 
   dropped(_port: Port, _cause: DropCause, _packetNumber: number): void {
-    this.#drops[this.#stepNow()]++;
+    this.#drops[this.#spanNow()]++;
   }
 
   sendsMessage(port: Port): void {
-    if (port.sending === "congestion") this.#congestionMessages[this.#stepNow()]++;
+    if (port.sending === "congestion") this.#congestionMessages[this.#spanNow()]++;
   }
 
   data(): TimelineData {
-    const lastStep = this.#stepNow();
-    const upToNow = (values: Float64Array) => Array.from(values.subarray(0, lastStep + 1));
-    for (const level of [this.#pool, ...this.#queues]) level.holdUntil(lastStep);
+    const last = this.#spanNow();
+    const upToNow = (values: Float64Array) => Array.from(values.subarray(0, last + 1));
+    for (const level of [this.#pool, ...this.#queues]) level.holdUntil(last);
     return {
       stepNs: this.#stepNs,
+      bounds: [...upToNow(this.#starts), this.#starts[last] + 1],
       poolBytes: upToNow(this.#pool.peaks),
       queueBytes: this.#queues.map((queue) => upToNow(queue.peaks)),
       drops: upToNow(this.#drops),
@@ -95,25 +109,50 @@ export class Timeline implements HubObserver {
     };
   }
 
-  #stepNow(): number {
-    const nowNs = this.#hub.clock.elapsedNs;
-    while (nowNs >= this.#stepNs * this.#stepCount) this.#doubleStep();
-    return Math.floor(nowNs / this.#stepNs);
+  #spanNow(): number {
+    const starts = this.#starts;
+    for (;;) {
+      const step = Math.floor(this.#hub.clock.elapsedNs / this.#stepNs);
+      const nextStep = starts[this.#last] + 1;
+      if (step < nextStep) return this.#last;
+      if (this.#last + 2 >= starts.length || step > STEP_MAX) {
+        this.#doubleStep();
+      } else {
+        if (step > nextStep) starts[++this.#last] = nextStep;
+        starts[++this.#last] = step;
+      }
+    }
   }
 
   #doubleStep(): void {
+    const starts = this.#starts;
+    const places = new Int32Array(this.#last + 1);
+    let place = 0;
+    for (let span = 1; span <= this.#last; span++) {
+      // A quiet span is no higher than its neighbours, so it yields the steps that it shares.
+      const isQuiet = span < this.#last && starts[span + 1] > starts[span] + 1;
+      const start = isQuiet ? Math.ceil(starts[span] / 2) : Math.floor(starts[span] / 2);
+      if (start > starts[place]) starts[++place] = start;
+      places[span] = place;
+    }
     this.#stepNs *= 2;
-    for (const level of [this.#pool, ...this.#queues]) level.halve();
+    this.#last = place;
+    for (const level of [this.#pool, ...this.#queues]) level.merge(places);
     for (const counts of [this.#drops, this.#congestionMessages]) {
-      mergePairs(counts, (a, b) => a + b);
+      mergeSpans(counts, places, (a, b) => a + b);
     }
   }
 }
 
-function mergePairs(values: Float64Array, merge: (a: number, b: number) => number): void {
-  const half = values.length / 2;
-  for (let index = 0; index < half; index++) {
-    values[index] = merge(values[2 * index], values[2 * index + 1]);
+/** Moves each span's value down to its place, and merges those that meet there. */
+function mergeSpans(
+  values: Float64Array,
+  places: Int32Array,
+  merge: (a: number, b: number) => number,
+): void {
+  for (let span = 0; span < places.length; span++) {
+    const value = values[span];
+    values[span] = 0;
+    values[places[span]] = merge(values[places[span]], value);
   }
-  values.fill(0, half);
 }
