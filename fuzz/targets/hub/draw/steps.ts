@@ -101,12 +101,25 @@ export function drawStep(scene: Scene): Step {
   };
 }
 
+/** A frame on each of several ports at one instant, so that many events tie. */
+function drawRound(scene: Scene): Step[] {
+  const { random, settings: { ports } } = scene;
+  const first = random.below(ports);
+  const gapNs = random.chance(0.5) ? 0 : drawGapNs(scene);
+  return Array.from({ length: Math.min(ports, 8) }, (_, index) => ({
+    port: (first + index) % ports,
+    gapNs: index === 0 ? gapNs : 0,
+    bytes: drawWhole(scene),
+  }));
+}
+
 export function drawSteps(scene: Scene, count: number): Step[] {
   const { random } = scene;
   const cutShare = random.pick([0, 0, 0.1, 0.3]);
+  const roundShare = random.pick([0, 0, 0.2, 0.6]);
   const steps: Step[] = [];
   while (steps.length < count) {
-    steps.push(drawStep(scene));
+    steps.push(...random.chance(roundShare) ? drawRound(scene) : [drawStep(scene)]);
     while (steps.at(-1)!.bytes.length > 1 && random.chance(cutShare)) {
       const [head, rest] = cutStep(scene, steps.pop()!);
       steps.push(head);
