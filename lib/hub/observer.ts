@@ -45,8 +45,7 @@ type Hook = (...args: unknown[]) => void;
 export function combineObservers(observers: readonly HubObserver[]): HubObserver {
   const combine = <Name extends keyof HubObserver>(name: Name): HubObserver[Name] => {
     const hooks = observers.flatMap((observer) => (observer[name] as Hook)?.bind(observer) ?? []);
-    if (hooks.length <= 1) return hooks[0];
-    return (...args: unknown[]) => hooks.forEach((hook) => hook(...args));
+    return hooks.length === 0 ? undefined : hooks.reduce(inTurn);
   };
   return {
     frameBegins: combine("frameBegins"),
@@ -58,5 +57,13 @@ export function combineObservers(observers: readonly HubObserver[]): HubObserver
     queueChanged: combine("queueChanged"),
     poolChanged: combine("poolChanged"),
     eventEnded: combine("eventEnded"),
+  };
+}
+
+/** The arguments are spelt out, since a list of them would be garbage at every event. */
+function inTurn(first: Hook, second: Hook): Hook {
+  return (a, b, c, d, e) => {
+    first(a, b, c, d, e);
+    second(a, b, c, d, e);
   };
 }
