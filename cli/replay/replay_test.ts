@@ -3,6 +3,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import process from "node:process";
 import { test } from "node:test";
 import { readPacketsSync, writePackets } from "../../lib/capture/packets.ts";
 import { PKTBUF, pktbuf } from "../../testing/cli.ts";
@@ -110,7 +111,7 @@ test("Ctrl-C gives the report so far and leaves no file", () =>
     const child = spawn(PKTBUF[0], [...PKTBUF.slice(1), ...args], { cwd });
     let report = "";
     child.stderr.on("data", (text) => report += text);
-    child.stdout.once("data", () => child.kill("SIGINT")).resume();
+    child.stdout.once("data", () => process.kill(child.pid, "SIGINT")).resume();
     const [status] = await once(child, "close");
     const { interrupted, hub } = JSON.parse(report);
     assert.deepEqual([status, interrupted, hub.sent > 0, readdirSync(cwd)], [130, true, true, []]);
@@ -124,7 +125,7 @@ test("Ctrl-C also ends the trials behind the advice and the page", () =>
     const child = spawn(PKTBUF[0], [...PKTBUF.slice(1), "replay", ...traffic, ...outputs], { cwd });
     let report = "";
     child.stderr.on("data", (text) => report += text);
-    child.stdout.once("data", () => child.kill("SIGINT")).resume();
+    child.stdout.once("data", () => process.kill(child.pid, "SIGINT")).resume();
     const [status] = await once(child, "close");
     assert.deepEqual([status, JSON.parse(report).hub.received], [130, 190000]);
     assert.deepEqual(readdirSync(cwd), []);
@@ -135,3 +136,15 @@ test("a flood on many ports is too long for advice, however few its packets", ()
   const { stdout } = replay(["--ports", "254", "--pool", "64k"], { input });
   assert.match(stdout, /^Try +A larger --pool/m);
 });
+
+test("an IP address that is pinned to no effect gets a warning", () => {
+  assert.match(reportOf(["--host", "10.0.0.1=3"]).warnings.join(), /Add --map ip/);
+  assert.deepEqual(reportOf(["--host", "10.0.0.1=3", "--map", "ip"]).warnings, []);
+});
+
+test("a burst that runs on into the same file again names both its ends", () =>
+  inScratchFolder((cwd) => {
+    writeFileSync(join(cwd, "a.pcap"), BURST);
+    const { stdout } = pktbuf(["replay", "a.pcap", "a.pcap", "--pool", "16k"], { cwd });
+    assert.match(stdout.replace(/\s+/g, " "), /packet \d+ of a.pcap to packet \d+ of a.pcap/);
+  }));

@@ -134,7 +134,9 @@ function packetWords(first: number, last: number, { placeOf }: ReplayContext): s
   if (placeOf === null) return range(first, last);
   const [from, to] = [placeOf(first), placeOf(last)];
   const of = ({ file, pass }: Place) => `of ${file}${pass > 1 ? ` in pass ${pass}` : ""}`;
-  if (of(from) === of(to)) return `${range(from.packet, to.packet)} ${of(from)}`;
+  // One file may have been given twice.
+  const inOneFile = of(from) === of(to) && to.packet - from.packet === last - first;
+  if (inOneFile) return `${range(from.packet, to.packet)} ${of(from)}`;
   return `packet ${from.packet} ${of(from)} to packet ${to.packet} ${of(to)}`;
 }
 

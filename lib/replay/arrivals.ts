@@ -120,12 +120,15 @@ export class Arrivals {
   }
 
   warnings(): string[] {
-    if (this.cutFrameRecords === 0) return [...this.truncations];
-    const records = plural(this.cutFrameRecords, "record");
-    return [
-      ...this.truncations,
-      `The snaplen cut ${records} of hub frames: only the kept bytes arrived`,
-    ];
+    const warnings = [...this.truncations];
+    if (this.cutFrameRecords > 0) {
+      const records = plural(this.cutFrameRecords, "record");
+      warnings.push(`The snaplen cut ${records} of hub frames: only the kept bytes arrived`);
+    }
+    if (this.portMap.ignoredIpHosts && this.figures.packets > 0 && !this.isFrames) {
+      warnings.push("--host pins an IP address, but no packet was mapped by one. Add --map ip");
+    }
+    return warnings;
   }
 
   private playBlock(source: PacketSource, sink: ArrivalSink): void {

@@ -38,6 +38,8 @@ export class PortMap {
   declare private readonly hasHosts: boolean;
   private readonly table = new AddressTable();
   private nextPort = 0;
+  private hasIpHosts = false;
+  private hasMappedByIp = false;
 
   constructor(portCount: number, { map = "mac", hosts = [] }: PortMapOptions) {
     this.portCount = portCount;
@@ -48,6 +50,11 @@ export class PortMap {
 
   get addressCount(): number {
     return this.table.size;
+  }
+
+  /** Whether IP addresses are pinned, though no packet was mapped by one. */
+  get ignoredIpHosts(): boolean {
+    return this.byMac && this.hasIpHosts && !this.hasMappedByIp;
   }
 
   /** `view` is of the same bytes as `window`. */
@@ -73,6 +80,7 @@ export class PortMap {
       this.destination = 1;
       return;
     }
+    this.hasMappedByIp = true;
     this.source = this.portOf(view, ip + source, lengthBytes, UNKNOWN);
     const floods = isGroup(view, ip + destination, lengthBytes);
     this.destination = floods ? FLOOD : this.portOf(view, ip + destination, lengthBytes, UNKNOWN);
@@ -117,6 +125,7 @@ export class PortMap {
     const view = new DataView(bytes.buffer);
     if (isGroup(view, 0, bytes.length)) throw refuse("it is a group address, which floods");
     if (bytes.length === MAC_BYTES && !this.byMac) throw refuse("packets are mapped by IP address");
+    this.hasIpHosts ||= bytes.length !== MAC_BYTES;
     const earlier = this.table.find(view, 0, bytes.length);
     if (earlier !== UNKNOWN && earlier !== port) throw refuse(`it is pinned to port ${earlier}`);
     this.table.assign(port);
