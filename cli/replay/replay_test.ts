@@ -69,14 +69,16 @@ const frames = (...more) =>
   writePackets("pcapng", [{ bytes: new Uint8Array(64), linkType: 147 }, ...more]);
 const twoLinkTypes = [1, 101].map((linkType) => ({ bytes: new Uint8Array(64), linkType }));
 
+// It fits a pipe, since Deno fails a spawn whose input is not all taken.
+const SHORT = captureOf(burst([1], 0, 2));
 const MISTAKES = [
-  [["--ports", "255"], BURST, /--ports.*2 to 254/],
-  [["--pool", "lots"], BURST, /--pool/],
-  [["--rate", "1G,1G,1G", "--ports", "2"], BURST, /3 rates.*2 ports/],
-  [["--host", "10.0.0.1=8"], BURST, /ports 0 to 7/],
-  [["--write-port", "8"], BURST, /--write-port 8/],
-  [["-t", "-x", "2"], BURST, /topspeed/],
-  [["missing.pcap"], BURST, /missing\.pcap/],
+  [["--ports", "255"], SHORT, /--ports.*2 to 254/],
+  [["--pool", "lots"], SHORT, /--pool/],
+  [["--rate", "1G,1G,1G", "--ports", "2"], SHORT, /3 rates.*2 ports/],
+  [["--host", "10.0.0.1=8"], SHORT, /ports 0 to 7/],
+  [["--write-port", "8"], SHORT, /--write-port 8/],
+  [["-t", "-x", "2"], SHORT, /topspeed/],
+  [["missing.pcap"], SHORT, /missing\.pcap/],
   [[], new Uint8Array(0), /standard input.*empty/],
   [[], "\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0\x03\0>\0", /standard input/],
   [[], Uint8Array.of(...BURST, ...Array(64).fill(0xee)), /packet 121.*byte/],
