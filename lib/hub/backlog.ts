@@ -2,8 +2,8 @@ import type { PacketRecord } from "../capture/packet.ts";
 import { HeldBytes } from "./held_bytes.ts";
 import { DueRecord, type Port } from "./port.ts";
 
-/** About what a `DueRecord` takes. */
-const RECORD_BYTES = 96;
+/** About what a `DueRecord` takes, with its share of the heap's slack. */
+const RECORD_BYTES = 128;
 
 /**
  * The records that are due but wait for their device, in order for each port. A record's bytes

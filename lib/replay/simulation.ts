@@ -10,7 +10,7 @@ import type { HubSettings } from "../hub/settings.ts";
 import type { Pool } from "../pool/pool.ts";
 import type { Arrival, ArrivalSink } from "./arrivals.ts";
 
-/** The most that waits for slow devices, counting 96 bytes for each record besides its own. */
+/** The most that waits for slow devices, counting 128 bytes for each record besides its own. */
 export const BACKLOG_BYTES_MAX = 64 * 1024 * 1024;
 
 /** Room for that much, with the waste at the ends of its pages. */
