@@ -19,6 +19,9 @@ export class Reporter {
   readonly categories: Record<string, readonly string[]>;
   /** For each of `CALL_NAMES`, its place among this campaign's calls. */
   readonly #places: number[];
+  /** What `#told` knows already, a bit for each layout and then for each outcome. */
+  #toldBits = 0;
+  #told: Feedback | undefined;
 
   /** Layouts and outcomes are the model's, so they are told only where the library is held to them. */
   constructor(calls: readonly string[], hasLayouts: boolean) {
@@ -38,11 +41,19 @@ export class Reporter {
     const place = mix(2 * index + Number(model.kernel.isFreeBsd), outcome);
     feedback.shape(result instanceof Refusal ? place : mix(place, layout));
     feedback.reach("calls", this.#places[index]);
-    if (this.categories.layouts === undefined) return result;
-    feedback.reach("outcomes", outcome);
-    for (let left = traits; left !== 0; left &= left - 1) {
-      feedback.reach("layouts", 31 - Math.clz32(left & -left));
-    }
+    const bits = traits | 1 << (LAYOUTS.length + outcome);
+    if (feedback !== this.#told || (bits & ~this.#toldBits) !== 0) this.#tell(feedback, bits);
     return result;
+  }
+
+  #tell(feedback: Feedback, bits: number): void {
+    this.#toldBits = feedback === this.#told ? this.#toldBits | bits : bits;
+    this.#told = feedback;
+    if (this.categories.layouts === undefined) return;
+    for (let bit = 0; bit < LAYOUTS.length + OUTCOMES.length; bit++) {
+      if ((bits & 1 << bit) === 0) continue;
+      if (bit < LAYOUTS.length) feedback.reach("layouts", bit);
+      else feedback.reach("outcomes", bit - LAYOUTS.length);
+    }
   }
 }

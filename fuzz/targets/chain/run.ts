@@ -3,7 +3,7 @@ import { HazardError } from "../../../lib/chain/hazards.ts";
 import { Pool } from "../../../lib/pool/pool.ts";
 import type { Result } from "../../../lib/script/calls.ts";
 import { Interpreter } from "../../../lib/script/interpreter.ts";
-import type { Statement } from "../../../lib/script/statement.ts";
+import type { Argument, Statement } from "../../../lib/script/statement.ts";
 import { faultOf } from "../../engine/fault.ts";
 import type { Feedback, Verdict } from "../../engine/target.ts";
 import {
@@ -23,19 +23,32 @@ import { modelOf, type Script } from "./script.ts";
 /** Enough for the probes' cuts of the longest chain. */
 const PIECES_MAX = 2 ** 16;
 
+const SILENT: Feedback = { shape() {}, reach() {}, countSteps() {} };
+
 /** A reset costs far less than a new pool. */
-const interpreters = new Map<number, Interpreter>();
+const interpreters = new Map<number, Interpreter | undefined>();
 
 export function runScript(script: Script, reporter: Reporter, feedback: Feedback): Verdict {
+  const fault = runOnce(script, script.isProbed, reporter, feedback);
+  // Damage to a chain that the statement had no business with may have come to light late.
+  return fault && (runOnce(script, true, reporter, SILENT) ?? fault);
+}
+
+function runOnce(
+  script: Script,
+  isThorough: boolean,
+  reporter: Reporter,
+  feedback: Feedback,
+): Verdict {
   const { profile, budgetBytes } = script;
   const key = 2 * budgetBytes + Number(profile === "freebsd");
   const interpreter = interpreters.get(key) ??
     new Interpreter(profile, new Pool({ budgetBytes, piecesMax: PIECES_MAX }));
   // A pool that has shown a fault, or thrown, may be beyond what a reset can mend.
-  interpreters.delete(key);
+  interpreters.set(key, undefined);
   interpreter.reset();
   recycleBytes();
-  const fault = new Trial(script, interpreter).run(reporter, feedback);
+  const fault = new Trial(script, interpreter, isThorough).run(reporter, feedback);
   if (fault === undefined) interpreters.set(key, interpreter);
   return fault;
 }
@@ -43,12 +56,15 @@ export function runScript(script: Script, reporter: Reporter, feedback: Feedback
 class Trial {
   readonly #script: Script;
   readonly #interpreter: Interpreter;
+  /** Whether each step compares all chains, or only those that it names and their sharers. */
+  readonly #isThorough: boolean;
   readonly #model: Model;
   readonly #glance: Glance;
 
-  constructor(script: Script, interpreter: Interpreter) {
+  constructor(script: Script, interpreter: Interpreter, isThorough: boolean) {
     this.#script = script;
     this.#interpreter = interpreter;
+    this.#isThorough = isThorough;
     this.#model = modelOf(script, true);
     this.#glance = new Glance(interpreter.bsd.pool);
   }
@@ -57,10 +73,14 @@ class Trial {
     const { statements } = this.#script;
     for (let index = 0; index < statements.length; index++) {
       const statement = statements[index];
+      const hasSharers = this.#markStorage(statement, index);
       const wanted = reporter.step(this.#model, statement, feedback);
       let difference: Difference | undefined;
       try {
-        difference = this.#execute(statement, wanted) ?? this.#compare(statement);
+        difference = wanted instanceof Refusal
+          ? this.#expectRefusal(statement, wanted)
+          : this.#expectResult(statement, wanted);
+        difference ??= this.#compare(statement, index, hasSharers);
       } catch (error) {
         difference = faultOf(error);
       }
@@ -70,23 +90,13 @@ class Trial {
     return this.#audit();
   }
 
-  #execute(statement: Statement, wanted: Result | Refusal): Difference | undefined {
+  #expectResult(statement: Statement, wanted: Result): Difference | undefined {
     let found: Result;
-    const { stackTraceLimit } = Error;
     try {
-      // Nobody reads the stack of a refusal that is due, and it costs as much as ten statements.
-      if (wanted instanceof Refusal) Error.stackTraceLimit = 0;
       found = this.#interpreter.execute(statement);
     } catch (error) {
       if (!(error instanceof HazardError)) throw error;
-      if (wanted instanceof Refusal) return undefined;
       return { kind: "refused", message: `The statement is legal, but was refused: ${error.rule}` };
-    } finally {
-      if (wanted instanceof Refusal) Error.stackTraceLimit = stackTraceLimit;
-    }
-    if (wanted instanceof Refusal) {
-      const message = `The statement ran, but must be refused because ${wanted.because}`;
-      return { kind: "accepted", message };
     }
     if (!sameResult(found, wanted)) return differs("mismatch", "The result", found, wanted);
     if (this.#script.isProbed && this.#model.stamped !== null) {
@@ -96,14 +106,66 @@ class Trial {
     return undefined;
   }
 
-  #compare(statement: Statement): Difference | undefined {
+  #expectRefusal(statement: Statement, { because }: Refusal): Difference | undefined {
+    const { stackTraceLimit } = Error;
+    // Nobody reads the stack of a refusal that is due, and it costs as much as ten statements.
+    if (!this.#isThorough) Error.stackTraceLimit = 0;
+    try {
+      this.#interpreter.execute(statement);
+      return {
+        kind: "accepted",
+        message: `The statement ran, but must be refused because ${because}`,
+      };
+    } catch (error) {
+      if (error instanceof HazardError) return undefined;
+      throw error;
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
+  }
+
+  /** Marks the shared storage of the statement's chains with `step`, and says whether there is any. */
+  #markStorage({ args }: Statement, step: number): boolean {
+    let hasSharers = false;
+    for (let at = 0; at < args.length && typeof args[at] === "string"; at++) {
+      const buffers = this.#model.chains.get(args[at] as string)?.buffers ?? [];
+      for (let index = 0; index < buffers.length; index++) {
+        const { storage } = buffers[index];
+        if (storage === null || (storage.refs === 1 && storage.pages === null)) continue;
+        storage.touchedAt = step;
+        hasSharers = true;
+      }
+    }
+    return hasSharers;
+  }
+
+  #compare(statement: Statement, step: number, hasSharers: boolean): Difference | undefined {
     const { bsd: { pool }, chains } = this.#interpreter;
     const model = this.#model;
-    let isRight = chains.size === model.chains.size;
-    model.chains.forEach((chain, name) => {
-      isRight &&= this.#glance.isRight(chains.get(name)!, chain);
-    });
-    if (isRight) return totalsDifference(pool, model.kernel.books);
+    const { target, args } = statement;
+    let isRight = chains.size === model.chains.size && this.#isRight(args[0]) &&
+      this.#isRight(args[1]) && (target === args[0] || this.#isRight(target));
+    if (hasSharers || this.#isThorough) {
+      for (const name of model.chains.keys()) {
+        if (name === args[0] || name === args[1] || name === target) continue;
+        if (this.#isThorough || model.chains.get(name)!.wasTouchedAt(step)) {
+          isRight &&= this.#isRight(name);
+        }
+      }
+    }
+    return isRight ? totalsDifference(pool, model.kernel.books) : this.#explain(statement);
+  }
+
+  #isRight(name: Argument | null): boolean {
+    if (typeof name !== "string") return true;
+    const chain = this.#model.chains.get(name);
+    const m = this.#interpreter.chains.get(name);
+    return chain === undefined
+      ? m === undefined
+      : m !== undefined && this.#glance.isRight(m, chain);
+  }
+
+  #explain(statement?: Statement): Difference {
     const message = "The pool's records differ from the model, though its calls do not show it";
     return this.#examine(statement) ?? { kind: "layout", message };
   }
@@ -116,13 +178,10 @@ class Trial {
     if (layout) return layout;
     for (const [name, chain] of model.chains) {
       const content = contentDifference(bsd, name, chains.get(name)!, chain);
-      if (content === undefined) layout ??= buffersDifference(bsd, name, chains.get(name)!, chain);
-      else if (!statement || statement.target === name || statement.args.includes(name)) {
-        return content;
-      } else {return {
-          ...content,
-          message: `${content.message}: the statement does not name ${name}`,
-        };}
+      const isNamed = !statement || statement.target === name || statement.args.includes(name);
+      const aside = isNamed ? "" : `: the statement does not name ${name}`;
+      if (content) return { ...content, message: content.message + aside };
+      layout ??= buffersDifference(bsd, name, chains.get(name)!, chain);
     }
     return layout;
   }
@@ -132,6 +191,7 @@ class Trial {
     const { bsd, chains } = this.#interpreter;
     const { books } = this.#model.kernel;
     const { isProbed } = this.#script;
+    for (const name of chains.keys()) if (!this.#isRight(name)) return this.#explain();
     const difference = isProbed || !this.#glance.hasZonesOf(books)
       ? zonesDifference(bsd.pool, books) ?? this.#examine()
       : undefined;

@@ -100,6 +100,7 @@ export class Numbers {
     const random = this.#random;
     const start = Math.max(0, off);
     const left = chain.total - start;
+    if (call.family === "Tags" && random.chance(0.9)) return random.below(24);
     if (call.name === "put") return this.#within(chain.last.trailingSpace, chain);
     if (call.name === "MEXTADD" || call.family === "Position") return this.#size(chain);
     if (kind === "data" && off < 0) {

@@ -27,6 +27,8 @@ export class Storage {
   isUnmapped = false;
   /** For a mapped page: the unmapped storage that it keeps alive. */
   pages: Storage | null = null;
+  /** The last step that had a sharer of it in hand. The checks keep this, not the rules. */
+  touchedAt = -1;
   readonly store: Store;
   readonly costBytes: number;
 
@@ -107,6 +109,10 @@ export class Chain {
 
   get isStale(): boolean {
     return this.header !== null && this.header.pktlen !== this.total;
+  }
+
+  wasTouchedAt(step: number): boolean {
+    return this.buffers.some(({ storage }) => storage !== null && storage.touchedAt === step);
   }
 
   addToPktlen(count: number): void {
