@@ -59,7 +59,8 @@ function ownCodeOptions(): Option<string>[] {
     repeatedOption("--instrument <package>", "module: take coverage from this dependency too"),
     new Option(
       "--max-length <size>",
-      "module: the longest input to make (default: 4KiB, or the longest seed)",
+      "module: the longest input to make (default: 4KiB, or the longest seed); " +
+        "exec: the longest chain (default: 65535)",
     )
       .argParser(size(1, LIMITS.inputBytes)),
     choiceOption("--compare <what>", "exec: what is held to the model (default: data)", [

@@ -20,12 +20,12 @@ export interface Request {
   packets?: SeedPacket[];
 }
 
-/** The flags that only one target reads. */
+/** The flags that only some targets read. */
 const OWNERS = [
   ["capture", "--capture", "module"],
   ["mutatePackets", "--mutate-packets", "module"],
   ["instrument", "--instrument", "module"],
-  ["maxLength", "--max-length", "module"],
+  ["maxLength", "--max-length", "module", "exec"],
   ["compare", "--compare", "exec"],
 ] as const;
 
@@ -41,9 +41,10 @@ export function targetsOf(
       `${action}: give ${BUILT_IN.join(", ")}, all, module FILE or exec -- COMMAND…`,
     );
   }
-  for (const [key, flag, owner] of OWNERS) {
-    if (flags[key] === undefined || name === owner) continue;
-    throw new InputError(`Cannot use ${flag} with ${name}: it is for \`fuzz ${owner}\``);
+  for (const [key, flag, ...owners] of OWNERS) {
+    if (flags[key] === undefined || owners.some((owner) => owner === name)) continue;
+    const commands = owners.map((owner) => `\`fuzz ${owner}\``).join(" and ");
+    throw new InputError(`Cannot use ${flag} with ${name}: it is for ${commands}`);
   }
   checkOperands(name, operands);
   if (name !== "all") return [name as TargetName];
@@ -115,6 +116,7 @@ export function reproduceCommand({ target, operands, flags }: Request, file: str
     "--compare": flags.compare,
     "--timeout": flags.timeout && `${flags.timeout / 1e6}ms`,
     "--memory": flags.memory,
+    "--max-length": target === "exec" ? flags.maxLength : undefined,
     "--mutant": flags.mutant,
     "--replay": file,
   };

@@ -64,16 +64,12 @@ void chain_free(void *chain) {
   pbuf_free(chain);
 }
 
-// One block of the heap cannot hold the last few lengths below 64 KiB, but the pool's chain can.
-static pbuf_type type_for(size_t length, bool prefers_heap) {
-  return prefers_heap && (length < 0xff00 || !guards("heap-size")) ? PBUF_RAM : PBUF_POOL;
-}
-
 // The data's first byte picks the memory and the headroom, so the fuzzer varies the layout.
 static struct pbuf *pbuf_of(const struct statement *s) {
   static const pbuf_layer layers[] = {PBUF_RAW, PBUF_LINK, PBUF_TRANSPORT};
   int choice = s->length > 0 ? s->data[0] : 0;
-  struct pbuf *p = pbuf_alloc(layers[choice / 2 % 3], s->length, type_for(s->length, choice % 2));
+  pbuf_type type = choice % 2 ? PBUF_RAM : PBUF_POOL;
+  struct pbuf *p = pbuf_alloc(layers[choice / 2 % 3], s->length, type);
   if (p && s->length > 0 && pbuf_take(p, s->data, s->length) != ERR_OK) abort();
   return p;
 }
@@ -150,7 +146,7 @@ static int64_t m_copyback(const struct statement *s) {
 
 static int64_t m_dup(const struct statement *s) {
   struct pbuf *p = *s->a;
-  return bind_result(s, pbuf_clone(PBUF_RAW, type_for(p->tot_len, p->tot_len % 2), p));
+  return bind_result(s, pbuf_clone(PBUF_RAW, p->tot_len % 2 ? PBUF_RAM : PBUF_POOL, p));
 }
 
 static int64_t m_defrag(const struct statement *s) {

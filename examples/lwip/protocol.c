@@ -35,7 +35,9 @@ uint32_t crc32_update(uint32_t crc, const void *bytes, size_t length) {
     table[byte] = sum;
   }
   crc = ~crc;
-  for (const uint8_t *at = bytes; length > 0; length--) crc = table[(crc ^ *at++) & 0xff] ^ (crc >> 8);
+  for (const uint8_t *at = bytes; length > 0; length--) {
+    crc = table[(crc ^ *at++) & 0xff] ^ (crc >> 8);
+  }
   return ~crc;
 }
 
