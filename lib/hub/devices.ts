@@ -85,7 +85,7 @@ export abstract class Devices {
   }
 
   /** Runs the events up to `limitPs` but the beginnings at it, or the first `count` of them. */
-  private run(limitPs: number, count: number): void {
+  private readonly run = (limitPs: number, count: number): void => {
     const { clock, hub } = this;
     const { transmissionEnds, completions, beginnings } = clock;
     const { ports, observer } = hub;
@@ -104,7 +104,7 @@ export abstract class Devices {
       }
       observer?.eventEnded?.();
     }
-  }
+  };
 
   private runBeginning(port: Port): void {
     const { clock } = this;

@@ -13,7 +13,8 @@ export const FLOOD = -1;
 
 /**
  * What every packet goes through, however it came in: admission to the pool, the queues, and
- * sending. `Devices` drive it, one event at a time.
+ * sending. `Devices` drive it, one event at a time. The steps that each packet takes are arrow
+ * functions, because V8 then compiles them for this one hub.
  */
 export class Hub {
   declare readonly settings: HubSettings;
@@ -74,14 +75,14 @@ export class Hub {
   }
 
   /** A packet's first byte: takes its whole cost from the pool, or drops it and gives `null`. */
-  admit(
+  readonly admit = (
     port: Port,
     number: number,
     lengthBytes: number,
     bytes: Uint8Array,
     start: number,
     keptBytes: number,
-  ): Packet | null {
+  ): Packet | null => {
     const memory = this.memory;
     const costBytes = memory.store.costOf(lengthBytes);
     if (costBytes > memory.freeBytes || memory.congested) {
@@ -100,16 +101,16 @@ export class Hub {
     packet.source = port.number;
     this.observer?.poolChanged?.();
     return packet;
-  }
+  };
 
   /** A packet's last byte: offers it to its port, or to all for `FLOOD`, and lets go of it. */
-  forward(packet: Packet, destination: number): void {
+  readonly forward = (packet: Packet, destination: number): void => {
     this.observer?.completed?.(packet);
     packet.completedPs = this.lastForwardPs = this.clock.nowPs;
     if (destination === FLOOD) this.flood(packet);
     else this.offer(this.ports[destination], packet);
     this.release(packet);
-  }
+  };
 
   drop(port: Port, cause: DropCause, packetNumber: number): void {
     this.dropped[cause]++;
@@ -117,11 +118,11 @@ export class Hub {
   }
 
   /** One holder lets go of the packet. With the last, its memory is released. */
-  release(packet: Packet): void {
+  readonly release = (packet: Packet): void => {
     if (--packet.holders > 0) return;
     this.memory.release(packet, this.ports[packet.source]);
     this.observer?.poolChanged?.();
-  }
+  };
 
   reply(port: Port, reply: Reply): void {
     port.replies.add(reply);
@@ -136,7 +137,7 @@ export class Hub {
   }
 
   /** The last byte of what the port is sending has left. */
-  endTransmission(port: Port): void {
+  readonly endTransmission = (port: Port): void => {
     if (port.leaving !== null) {
       port.sent++;
       this.dequeue(port, port.leaving);
@@ -149,7 +150,7 @@ export class Hub {
       port.backoffEndPs = this.clock.nowPs + this.backoffPs;
     }
     this.sendNext(port);
-  }
+  };
 
   moveOrigin(seconds: number): void {
     const shiftPs = seconds * SECOND_PS;
@@ -204,7 +205,7 @@ export class Hub {
     }
   }
 
-  private offer(port: Port, packet: Packet): void {
+  private readonly offer = (port: Port, packet: Packet): void => {
     if (!port.up) return this.drop(port, "noRoute", packet.number);
     port.offeredBytes += packet.lengthBytes + port.overheadBytes;
     if (this.isFull(port, packet.costBytes)) return this.drop(port, "queueFull", packet.number);
@@ -214,7 +215,7 @@ export class Hub {
     this.observer?.queueChanged?.(port);
     if (port.sending === null) this.sendPacket(port, packet);
     else port.waiting.add(packet);
-  }
+  };
 
   private isFull(port: Port, costBytes: number): boolean {
     const { usedBytes, budgetBytes } = this.memory;
@@ -236,7 +237,7 @@ export class Hub {
     this.release(packet);
   }
 
-  private sendNext(port: Port): void {
+  private readonly sendNext = (port: Port): void => {
     if (port.owesCongestion) {
       this.sendMessage(port, "congestion", congestionMessage(port.number));
     } else if (port.replies.length > 0) {
@@ -246,7 +247,7 @@ export class Hub {
     } else {
       port.sending = null;
     }
-  }
+  };
 
   private sendMessage(port: Port, kind: "congestion" | "reply", frame: Uint8Array): void {
     port.sending = kind;
@@ -254,7 +255,7 @@ export class Hub {
     this.clock.transmissionEnds.add(port.number, this.clock.nowPs + port.wireTimePs(MESSAGE_BYTES));
   }
 
-  private sendPacket(port: Port, packet: Packet): void {
+  private readonly sendPacket = (port: Port, packet: Packet): void => {
     const clock = this.clock;
     port.sending = "data";
     port.leaving = packet;
@@ -262,7 +263,7 @@ export class Hub {
     this.waits.add(clock.nowPs - packet.completedPs);
     this.observer?.sendsPacket?.(port, packet);
     clock.transmissionEnds.add(port.number, clock.nowPs + port.wireTimePs(packet.lengthBytes));
-  }
+  };
 }
 
 const congestionMessages: Uint8Array[] = [];

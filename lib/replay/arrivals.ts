@@ -131,7 +131,7 @@ export class Arrivals {
     return warnings;
   }
 
-  private playBlock(source: PacketSource, sink: ArrivalSink): void {
+  private readonly playBlock = (source: PacketSource, sink: ArrivalSink): void => {
     const { window, packet: record } = source;
     const view = new DataView(window.buffer, window.byteOffset, window.length);
     this.arrival.record = record;
@@ -142,7 +142,7 @@ export class Arrivals {
       sink.add(this.arrival, window);
     }
     sink.endBlock?.();
-  }
+  };
 
   private count(record: PacketRecord): void {
     const { arrival, figures, pacer } = this;

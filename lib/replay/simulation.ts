@@ -51,7 +51,7 @@ export class Simulation implements ArrivalSink {
     this.windowStart = window.byteOffset - arena.byteOffset;
   }
 
-  add(arrival: Arrival): void {
+  readonly add = (arrival: Arrival): void => {
     const { record } = arrival;
     const devices = this.devices ??= this.devicesFor(record.linkType);
     devices.advanceTo(arrival.dueSeconds, arrival.duePs);
@@ -64,7 +64,7 @@ export class Simulation implements ArrivalSink {
       arrival.destination,
     );
     if (this.backlog.sizeBytes > BACKLOG_BYTES_MAX) this.waitForDevices(devices, arrival.number);
-  }
+  };
 
   endBlock(): void {
     this.backlog.keep();
