@@ -1,18 +1,18 @@
 /** Room for the list to creep along, for each port, before it is moved back. */
 const SLOTS_PER_PORT = 16;
-const FIRST_SLOT = 8;
+const FIRST_SLOT = 64;
 /** In a list up to this long, choosing the nearer end costs more than it saves. */
 const SHORT = 16;
 
 /**
  * When each port next has one kind of event, as a sorted list with the lowest port first on a tie.
- * The earliest comes off at no cost, and a new event nearly always belongs close to one end. That
+ * The earliest comes off at no cost, and a new event goes in from the nearer end. That
  * beats a tournament tree, which pays for its whole height twice for each event.
  */
 export class Agenda {
   /** `Infinity` when no port has an event. */
   earliestPs = Infinity;
-  /** The events lie from `#head` up to `#tail`, where `Infinity` ends them. */
+  /** The events lie from `head` up to `tail`, where `Infinity` ends them. */
   declare private readonly timesPs: Float64Array;
   declare private readonly ports: Uint8Array;
   private head = FIRST_SLOT;
@@ -34,22 +34,11 @@ export class Agenda {
   /** For a port that has no event here. */
   add(port: number, timePs: number): void {
     if (this.tail === this.ports.length - 1 || this.head === 0) this.moveBack();
-    const timesPs = this.timesPs;
-    const ports = this.ports;
-    const head = this.head;
-    let slot = this.tail;
-    if (slot - head > SHORT && timePs < timesPs[(head + slot) >> 1]) {
-      slot = this.openFromHead(port, timePs);
-    } else {
-      for (this.tail++; slot > head; slot--) {
-        const beforePs = timesPs[slot - 1];
-        if (beforePs < timePs || (beforePs === timePs && ports[slot - 1] < port)) break;
-        timesPs[slot] = beforePs;
-        ports[slot] = ports[slot - 1];
-      }
-    }
+    const { timesPs, head, tail } = this;
+    const isEarly = tail - head > SHORT && timePs < timesPs[(head + tail) >> 1];
+    const slot = isEarly ? this.openFromHead(port, timePs) : this.openFromTail(port, timePs);
     timesPs[slot] = timePs;
-    ports[slot] = port;
+    this.ports[slot] = port;
     this.earliestPs = timesPs[this.head];
   }
 
@@ -66,9 +55,21 @@ export class Agenda {
     this.earliestPs -= shiftPs;
   }
 
+  /** Moves the later events back by one, and gives the slot that this frees. */
+  private openFromTail(port: number, timePs: number): number {
+    const { timesPs, ports, head } = this;
+    let slot = this.tail++;
+    for (; slot > head; slot--) {
+      const beforePs = timesPs[slot - 1];
+      if (beforePs < timePs || (beforePs === timePs && ports[slot - 1] < port)) break;
+      timesPs[slot] = beforePs;
+      ports[slot] = ports[slot - 1];
+    }
+    return slot;
+  }
+
   private openFromHead(port: number, timePs: number): number {
-    const timesPs = this.timesPs;
-    const ports = this.ports;
+    const { timesPs, ports } = this;
     let slot = this.head--;
     for (; timesPs[slot] < timePs || (timesPs[slot] === timePs && ports[slot] < port); slot++) {
       timesPs[slot - 1] = timesPs[slot];

@@ -25,8 +25,4 @@ export class Deque<T> {
   takeNewest(): T {
     return this.at(--this.length);
   }
-
-  *[Symbol.iterator](): Iterator<T> {
-    for (let index = 0; index < this.length; index++) yield this.at(index);
-  }
 }

@@ -160,7 +160,7 @@ export class Hub {
     const waiting = new Set<Packet>();
     for (const port of this.ports) {
       port.backoffEndPs -= shiftPs;
-      if (port.waiting.length > 0) { for (const packet of port.waiting) waiting.add(packet); }
+      for (let index = 0; index < port.waiting.length; index++) waiting.add(port.waiting.at(index));
     }
     for (const packet of waiting) packet.completedPs -= shiftPs;
   }
