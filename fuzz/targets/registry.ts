@@ -10,7 +10,20 @@ export interface TargetEntry {
 export const TARGETS = {
   chain: {
     summary: "every mbuf call of both profiles, against a flat array",
-    instrumented: ["lib/chain"],
+    // The steps that all calls share would only count the statements.
+    instrumented: ["allocate", "collapse", "copy", "cow", "grow", "header", "join", "pack"]
+      .concat(
+        "pulldown",
+        "pullup",
+        "read",
+        "receive",
+        "split",
+        "trim",
+        "unmapped",
+        "unshare",
+        "write",
+      )
+      .map((name) => `lib/chain/${name}`),
   },
   buffer: {
     summary: "PacketBuffer's calls, promises and moves",
@@ -28,7 +41,7 @@ export const TARGETS = {
   },
   script: {
     summary: "damaged chain scripts",
-    instrumented: ["lib/script"],
+    instrumented: ["lib/script", "lib/base/decode_text"],
   },
   module: {
     summary: "your module's fuzz(data) or handle(m, bsd)",

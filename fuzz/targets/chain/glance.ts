@@ -18,6 +18,7 @@ function wordsOf({ buffer }: Uint8Array): DataView {
   return words;
 }
 
+/** Bun takes a slow way unless it knows that the places are 32-bit integers. */
 function sameWords(
   left: DataView,
   leftAt: number,
@@ -32,7 +33,7 @@ function sameWords(
     }
   }
   for (; at < count; at++) {
-    if (left.getUint8(leftAt + at) !== right.getUint8(rightAt + at)) return false;
+    if (left.getUint8((leftAt + at) | 0) !== right.getUint8((rightAt + at) | 0)) return false;
   }
   return true;
 }

@@ -1,5 +1,4 @@
 // Classes of layouts: the summary says which were reached, and feedback keeps inputs with new ones.
-import { magnitude } from "../../engine/kit/numbers.ts";
 import type { Chain } from "./model/chain.ts";
 
 export const LAYOUTS = [
@@ -68,9 +67,9 @@ export function traitsOf({ buffers, header, total }: Chain): number {
   return traits;
 }
 
-/** One of a few dozen classes: the rarest trait, and whether there are one, a few or more buffers. */
+/** The rarest trait, and whether there is more than one buffer. */
 export function layoutClass(chain: Chain, traits: number): number {
   let rarest = 0;
   while (rarest < TELLING.length && (traits & TELLING[rarest]) === 0) rarest++;
-  return rarest * 4 + Math.min(3, magnitude(chain.buffers.length));
+  return 2 * rarest + Number(chain.buffers.length > 1);
 }

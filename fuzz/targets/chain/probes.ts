@@ -16,7 +16,8 @@ const STAMPED_FIELDS = [
   "fibnum",
   "tso_segsz",
 ] as const;
-const PIECES_MAX = 5;
+/** Few, since each size leaves a zone in the pool for good. */
+const PIECE_SIZES = [1, 7, 100, 1500];
 
 /** A different number for each field, which the narrowest can hold. */
 function fieldValue(stamp: number, field: number): number {
@@ -78,7 +79,7 @@ function copiesDifference(bsd: Bsd, name: string, m: Mbuf, { bytes }: Chain) {
     walked.set(cursor.bytes.subarray(cursor.start, cursor.start + cursor.length), done);
     done += cursor.length;
   }
-  const pieces = bsd.cut(m, Math.ceil((bytes.length + 1) / PIECES_MAX));
+  const pieces = bsd.cut(m, PIECE_SIZES.findLast((size) => size < bytes.length) ?? 1);
   const poured = bsd.bytes(pieces);
   bsd.m_freem(pieces);
   return bytesDifference(`copyOut(${name})`, copied, bytes) ??

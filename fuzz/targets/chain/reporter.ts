@@ -37,9 +37,9 @@ export class Reporter {
     const layout = chain === undefined ? 0 : layoutClass(chain, traits);
     const result = model.step(statement);
     const outcome = outcomeOf(model, result);
-    // Most refusals are alike in any layout.
+    // Each new shape costs several runs, and only a success tells much about its layout.
     const place = mix(2 * index + Number(model.kernel.isFreeBsd), outcome);
-    feedback.shape(result instanceof Refusal ? place : mix(place, layout));
+    feedback.shape(outcome === 0 ? mix(place, layout) : place);
     feedback.reach("calls", this.#places[index]);
     const bits = traits | 1 << (LAYOUTS.length + outcome);
     if (feedback !== this.#told || (bits & ~this.#toldBits) !== 0) this.#tell(feedback, bits);

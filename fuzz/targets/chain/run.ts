@@ -73,7 +73,8 @@ class Trial {
     const { statements } = this.#script;
     for (let index = 0; index < statements.length; index++) {
       const statement = statements[index];
-      const hasSharers = this.#markStorage(statement, index);
+      const first = this.#markStorage(statement.args[0], index);
+      const hasSharers = this.#markStorage(statement.args[1], index) || first;
       const wanted = reporter.step(this.#model, statement, feedback);
       let difference: Difference | undefined;
       try {
@@ -124,19 +125,9 @@ class Trial {
     }
   }
 
-  /** Marks the shared storage of the statement's chains with `step`, and says whether there is any. */
-  #markStorage({ args }: Statement, step: number): boolean {
-    let hasSharers = false;
-    for (let at = 0; at < args.length && typeof args[at] === "string"; at++) {
-      const buffers = this.#model.chains.get(args[at] as string)?.buffers ?? [];
-      for (let index = 0; index < buffers.length; index++) {
-        const { storage } = buffers[index];
-        if (storage === null || (storage.refs === 1 && storage.pages === null)) continue;
-        storage.touchedAt = step;
-        hasSharers = true;
-      }
-    }
-    return hasSharers;
+  /** Marks a chain's shared storage with `step`, and says whether it has any. */
+  #markStorage(name: Argument | undefined, step: number): boolean {
+    return typeof name === "string" && this.#model.chains.get(name)?.markShared(step) === true;
   }
 
   #compare(statement: Statement, step: number, hasSharers: boolean): Difference | undefined {

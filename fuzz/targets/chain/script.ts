@@ -6,7 +6,7 @@ import { parseScript } from "../../../lib/script/parser.ts";
 import { formatStatement, type Statement } from "../../../lib/script/statement.ts";
 import { Model, Refusal } from "./model/model.ts";
 
-/** Room for more than 65,536 buffers. Only an input that asks for less is meant to run out. */
+/** Room for the longest chains. Only an input that asks for less is meant to run out. */
 export const BUDGET_BYTES = 24 * 2 ** 20;
 
 export interface Script {

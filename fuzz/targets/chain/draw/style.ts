@@ -16,7 +16,7 @@ export interface Dialect {
   profiles: readonly ProfileName[];
   /** The default is all of the profile's. */
   calls?: ReadonlySet<string>;
-  /** A foreign library gets no illegal statement, no probes, no tight budget and no giant chain. */
+  /** A foreign library gets no illegal statement, no probes, no tight budget and not the longest chains. */
   isForeign: boolean;
   gateFor?(model: Model): Gate;
 }
@@ -32,7 +32,6 @@ export interface Scale {
 
 /** A check takes time by the size of the state, so the larger the scale, the rarer. */
 const SCALES: readonly (Scale & { upTo: number })[] = [
-  { upTo: 0.00004, bytesMax: 70_000, buffersMax: 140_000, statementsMax: 8, doubledShare: 1 },
   { upTo: 0.001, bytesMax: 20_000, buffersMax: 4000, statementsMax: 16, doubledShare: 1 },
   { upTo: 0.008, bytesMax: 8000, buffersMax: 1000, statementsMax: 20, doubledShare: 0.9 },
   { upTo: 0.03, bytesMax: 70_000, buffersMax: 700, statementsMax: 12, doubledShare: 0.1 },
@@ -100,7 +99,7 @@ export class Styles {
 
   draw(random: Random): Style {
     const { isForeign } = this.#dialect;
-    const roll = Math.max(random.fraction(), isForeign ? SCALES[1].upTo : 0);
+    const roll = Math.max(random.fraction(), isForeign ? SCALES[0].upTo : 0);
     const share = random.pick([0.08, 0.2, 0.5]);
     return {
       scale: SCALES.find((scale) => roll < scale.upTo)!,

@@ -111,6 +111,18 @@ export class Chain {
     return this.header !== null && this.header.pktlen !== this.total;
   }
 
+  /** Notes `step` on each storage that another buffer has too, and says whether there is any. */
+  markShared(step: number): boolean {
+    let isShared = false;
+    for (let index = 0; index < this.buffers.length; index++) {
+      const { storage } = this.buffers[index];
+      if (storage === null || storage.refs === 1) continue;
+      storage.touchedAt = step;
+      isShared = true;
+    }
+    return isShared;
+  }
+
   wasTouchedAt(step: number): boolean {
     return this.buffers.some(({ storage }) => storage !== null && storage.touchedAt === step);
   }

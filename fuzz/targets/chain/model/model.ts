@@ -64,7 +64,7 @@ export class Model {
     k.nextFailsFrom = Infinity;
     const outcome = call.run(k, values[0], values[1], values[2], values[3]);
     if (k.hazard !== null) return this.#undo(k.hazard);
-    const result = this.#bind(call, statement, outcome);
+    const result = this.#bind(call, statement, values, outcome);
     // Each new header gets fields of its own, to be followed wherever it goes.
     const isFromNothing = statement.target !== null && typeof statement.args[0] !== "string";
     this.stamped = isFromNothing ? this.chains.get(statement.target!)?.header ?? null : null;
@@ -116,21 +116,24 @@ export class Model {
   }
 
   #bind(
-    { binds, parameters }: ModelledCall,
+    { binds }: ModelledCall,
     { target, args }: Statement,
+    values: readonly unknown[],
     outcome: Outcome,
   ): Result {
     const { chains } = this;
-    for (let at = 0; at < args.length && parameters[at].kind === "chain"; at++) {
-      if (chains.get(args[at] as string)!.buffers.length === 0) chains.delete(args[at] as string);
+    const source = args[0] as string;
+    if (values[0] instanceof Chain && values[0].buffers.length === 0) chains.delete(source);
+    if (values[1] instanceof Chain && values[1].buffers.length === 0) {
+      chains.delete(args[1] as string);
     }
     if (outcome === null || outcome === false) return "null";
     if (target === null) return outcome === true ? "ok" : outcome as Result ?? "ok";
     if (binds === "new") {
       chains.set(target, new Chain(outcome instanceof Buffer ? [outcome] : outcome as Buffer[]));
-    } else if (target !== args[0] && chains.has(args[0] as string)) {
-      chains.set(target, chains.get(args[0] as string)!);
-      chains.delete(args[0] as string);
+    } else if (target !== source && chains.has(source)) {
+      chains.set(target, chains.get(source)!);
+      chains.delete(source);
     }
     return "ok";
   }
