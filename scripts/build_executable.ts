@@ -32,13 +32,12 @@ const given = process.argv[2];
 const outfile = given ? resolve(process.env.INIT_CWD ?? "", given) : resolve("build/pktbuf");
 execFileSync("node", ["scripts/build_dist.mjs"], { stdio: "inherit" });
 const packed = gzipSync(JSON.stringify(packageFiles()));
+const hash = createHash("sha256").update(packed).digest("hex").slice(0, 16);
 const replacements: [RegExp, string][] = [
   [
     /executable_files\.ts$/,
     `export const PACKED_FILES = "${packed.toString("base64")}";
-     export const FILES_HASH = "${
-      createHash("sha256").update(packed).digest("hex").slice(0, 16)
-    }";`,
+     export const FILES_HASH = "${hash}";`,
   ],
   [/page.assets\.ts$/, `export const loadAssets = () => (${JSON.stringify(await loadAssets())});`],
 ];

@@ -2,9 +2,8 @@ import { Command, type CommandUnknownOpts, Option } from "@commander-js/extra-ty
 import type { DumpFlags } from "../dump/dump.ts";
 import { PACKET_BYTES_MAX, PADDING_BYTES_MAX } from "../dump/limits.ts";
 import { parsePacketList } from "../dump/packet_list.ts";
-import { evalOption, pictureOptions, seedOption } from "../dump/picture_flags.ts";
-import { examples, profileOption } from "../flags/common.ts";
-import { addGroup } from "../flags/groups.ts";
+import { evalOption, pictureOptions, seedOption } from "../flags/picture.ts";
+import { addGroup, examples, profileOption } from "../flags/common.ts";
 import { count, size } from "../flags/units.ts";
 
 export function command(): CommandUnknownOpts {

@@ -1,7 +1,6 @@
 import { Argument, Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
 import { BUILT_IN, TARGETS } from "../../fuzz/targets/registry.ts";
-import { choiceOption, examples, parseSeed } from "../flags/common.ts";
-import { addGroup } from "../flags/groups.ts";
+import { addGroup, choiceOption, examples, parseSeed, PROFILE_CHOICES } from "../flags/common.ts";
 import { count, size, time } from "../flags/units.ts";
 import { DEFAULTS, type FuzzFlags, LIMITS } from "../fuzz/flags.ts";
 
@@ -47,7 +46,7 @@ function inputOptions(): Option<string>[] {
     choiceOption(
       "--profile <kernel>",
       "whose buffers are modelled (default: freebsd for your code, both for pktbuf's)",
-      ["freebsd", "netbsd"],
+      PROFILE_CHOICES,
     ),
   ];
 }

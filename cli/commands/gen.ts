@@ -1,7 +1,6 @@
 import { Argument, Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
 import { PATTERNS } from "../../lib/traffic/options.ts";
-import { examples } from "../flags/common.ts";
-import { addGroup } from "../flags/groups.ts";
+import { addGroup, examples } from "../flags/common.ts";
 import { overheadOption, portsOption, rateOption } from "../flags/hub.ts";
 import { trafficOptions } from "../flags/traffic.ts";
 import { choice } from "../flags/units.ts";

@@ -1,12 +1,13 @@
 import { Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
-import { DEFAULT_SETTINGS } from "../../lib/hub/settings.ts";
-import { examples } from "../flags/common.ts";
+import { DEFAULT_SETTINGS, SETTING_RANGES } from "../../lib/hub/settings.ts";
+import { addGroup, examples } from "../flags/common.ts";
 import { hubOptions, policyOption, poolOption } from "../flags/hub.ts";
 import { playbackOptions } from "../flags/playback.ts";
 import { genOption, trafficOptions } from "../flags/traffic.ts";
-import { addGroup } from "../flags/groups.ts";
 import { count, share, size } from "../flags/units.ts";
 import type { ReplayFlags } from "../replay/replay.ts";
+
+const FRAGMENT_BYTES_MAX = 16 * 2 ** 20;
 
 export function command(): CommandUnknownOpts {
   const replay = new Command("replay")
@@ -27,9 +28,8 @@ export function command(): CommandUnknownOpts {
       "-w, --write <file>",
       "write the packets as they leave: pcap, or pcapng by the name",
     ),
-    new Option("--write-port <port>", "with -w: exactly what this port sent").argParser(
-      count(0, 253),
-    ),
+    new Option("--write-port <port>", "with -w: exactly what this port sent")
+      .argParser(count(0, SETTING_RANGES.ports[1] - 1)),
     new Option("--drops <file>", "write a JSON line for each drop"),
     new Option("--html <file>", "write the report as one self-contained page"),
     new Option("--json", "print the report as JSON"),
@@ -39,9 +39,8 @@ export function command(): CommandUnknownOpts {
     new Option("--check", "check every invariant after every event"),
     new Option("--checksums", "verify IPv4, TCP, UDP and SCTP checksums over each chain"),
     new Option("--fix-checksums", "fill the checksums in on the way out"),
-    new Option("--fragment <bytes>", "cut every chain into buffers of this size").argParser(
-      size(1, 2 ** 24),
-    ),
+    new Option("--fragment <bytes>", "cut every chain into buffers of this size")
+      .argParser(size(1, FRAGMENT_BYTES_MAX)),
     new Option("--fail-rate <share>", "fail this share of allocations").argParser(share()),
   ]);
   return replay

@@ -1,7 +1,6 @@
 import { Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
-import { evalOption, pictureOptions, seedOption } from "../dump/picture_flags.ts";
-import { examples, profileOption } from "../flags/common.ts";
-import { addGroup } from "../flags/groups.ts";
+import { evalOption, pictureOptions, seedOption } from "../flags/picture.ts";
+import { addGroup, examples, profileOption } from "../flags/common.ts";
 import type { RunFlags } from "../run/run.ts";
 
 export function command(): CommandUnknownOpts {

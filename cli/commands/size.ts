@@ -1,6 +1,5 @@
 import { Command, type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
-import { examples } from "../flags/common.ts";
-import { addGroup } from "../flags/groups.ts";
+import { addGroup, examples } from "../flags/common.ts";
 import { hubOptions, policyOption, poolOption } from "../flags/hub.ts";
 import { playbackOptions } from "../flags/playback.ts";
 import { genOption, trafficOptions } from "../flags/traffic.ts";
@@ -19,7 +18,7 @@ export function command(): CommandUnknownOpts {
     new Option("--html <file>", "write the report as one self-contained page"),
     new Option("--json", "print the report as JSON"),
   ]);
-  // These two are taken so that a replay's flags can be used as they are.
+  // --pool and --policy are accepted and ignored, so that a replay's flags can be used as they are.
   addGroup(size, "The hub", [
     ...hubOptions(),
     poolOption().hideHelp(),

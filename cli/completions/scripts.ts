@@ -34,10 +34,15 @@ function bash(commands: readonly CommandOutline[]): string {
 complete -o default -F _pktbuf pktbuf`;
 }
 
+function zshAction(value: FlagOutline["value"]): string {
+  if (value === "path") return "_files";
+  return value === "other" ? " " : `(${value?.join(" ")})`;
+}
+
 function zsh(commands: readonly CommandOutline[]): string {
   const specsOf = (flag: FlagOutline): string[] => {
     const { value } = flag;
-    const action = value === "path" ? "_files" : value === "other" ? " " : `(${value?.join(" ")})`;
+    const action = zshAction(value);
     const help = `[${flag.description.replace(/[\\[\]]/g, "\\$&")}]`;
     return spellings(flag).map((word) => word + help + (value === null ? "" : `:value:${action}`));
   };

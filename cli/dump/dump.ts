@@ -14,7 +14,7 @@ import { showOutcome, showTrace } from "../run/show.ts";
 import { chainStates, stepsJson, withSteps } from "../run/states.ts";
 import { type ArrivalFlags, arrive } from "./arrival.ts";
 import type { PacketRange } from "./packet_list.ts";
-import type { PictureFlags } from "./picture_flags.ts";
+import type { PictureFlags } from "../flags/picture.ts";
 import { Sheet } from "./sheet.ts";
 import type { Subject } from "./subjects.ts";
 
@@ -99,7 +99,9 @@ class Dumper {
     const interpreter = this.#interpreter;
     const flags = this.#flags;
     const steps = flags.trace ? stepsJson(this.#statements, interpreter, flags) : null;
-    if (steps === null) { for (const statement of this.#statements) interpreter.run(statement); }
+    if (steps === null) {
+      for (const statement of this.#statements) interpreter.run(statement);
+    }
     const fields = {
       packet: subject.number,
       chains: chainStates(interpreter, flags),

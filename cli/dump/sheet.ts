@@ -5,7 +5,7 @@ import type { Layout } from "../../lib/picture/layout.ts";
 import { drawText, type TextOptions } from "../../lib/picture/text.ts";
 import { colorsFor, print, STDOUT } from "../io/terminal.ts";
 import { SHEET_PICTURES_MAX } from "./limits.ts";
-import { type Format, formatOf, type PictureFlags } from "./picture_flags.ts";
+import { type Format, formatOf, type PictureFlags } from "../flags/picture.ts";
 
 export class Sheet {
   readonly format: Format;

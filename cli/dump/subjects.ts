@@ -1,4 +1,4 @@
-// The packets that `dump` draws: those chosen from a capture, or one made up.
+// The packets that `dump` draws, as they are chosen from a capture.
 import { InputError } from "../../lib/base/errors.ts";
 import { formatBytes, formatCount, plural } from "../../lib/base/format.ts";
 import { linkTypeName } from "../../lib/capture/link_types.ts";

@@ -1,5 +1,6 @@
-// Flags that mean the same in every command that has them.
-import { Option } from "@commander-js/extra-typings";
+// What the commands share: flags that mean the same in each, and the parts of their help.
+import { type CommandUnknownOpts, Option } from "@commander-js/extra-typings";
+import type { ProfileName } from "../../lib/chain/profile.ts";
 import { choice, count, type Parser } from "./units.ts";
 
 /** A flag that takes one of `words`, in any letter case, and lists them in help and completions. */
@@ -13,10 +14,11 @@ export function choiceOption<Usage extends string, const Word extends string>(
   return option;
 }
 
-type ProfileName = "freebsd" | "netbsd";
+/** `PROFILE_NAMES` again, so that reading flags loads no kernel. */
+export const PROFILE_CHOICES: readonly ProfileName[] = ["freebsd", "netbsd"];
 
 export function profileOption(): Option<"--profile <kernel>", undefined, ProfileName, ProfileName> {
-  return choiceOption("--profile <kernel>", "whose buffers are modelled", ["freebsd", "netbsd"])
+  return choiceOption("--profile <kernel>", "whose buffers are modelled", PROFILE_CHOICES)
     .default<ProfileName>("freebsd");
 }
 
@@ -25,6 +27,15 @@ export const parseSeed: Parser<number> = count(0);
 /** A seed for a run that was given none. Print it, so that the run can be repeated. */
 export function freshSeed(): number {
   return Math.floor(Math.random() * 1e9);
+}
+
+/** Adds flags that the help lists under one heading. */
+export function addGroup(
+  command: CommandUnknownOpts,
+  heading: string,
+  options: readonly Option<string>[],
+): void {
+  for (const option of options) command.addOption(option.helpGroup(`${heading}:`));
 }
 
 /** The closing part of a command's help. */

@@ -1,4 +1,4 @@
-// The flags that describe a hub, and how the input is played into it.
+// The flags that describe a hub.
 import { Option } from "@commander-js/extra-typings";
 import { InputError } from "../../lib/base/errors.ts";
 import { formatBytes, formatDuration, formatRate } from "../../lib/base/format.ts";

@@ -20,14 +20,12 @@ export interface PlaybackFlags {
 
 export function playbackOptions(): Option<string>[] {
   const paces = [
-    new Option("-x, --multiplier <factor>", "play this many times as fast").argParser(
-      decimal(1e-6, 1e12),
-    ),
+    new Option("-x, --multiplier <factor>", "play this many times as fast")
+      .argParser(decimal(1e-6, 1e12)),
     new Option("-t, --topspeed", "make every packet due at once"),
     new Option("-p, --pps <packets>", "play this many packets a second").argParser(parsePacketRate),
-    new Option("-M, --mbps <megabits>", "play this many megabits a second").argParser(
-      parseMegabits,
-    ),
+    new Option("-M, --mbps <megabits>", "play this many megabits a second")
+      .argParser(parseMegabits),
   ];
   const names = paces.map((pace) => pace.attributeName());
   for (const pace of paces) pace.conflicts(names.filter((name) => name !== pace.attributeName()));
@@ -38,9 +36,8 @@ export function playbackOptions(): Option<string>[] {
     new Option("-L, --limit <packets>", "stop after this many packets").argParser(count(1)),
     choiceOption("--map <address>", "which addresses give packets their ports", ["mac", "ip"])
       .default("mac"),
-    new Option("--host <address=port>", "pin an address to a port; may be repeated").argParser(
-      parseHosts,
-    ),
+    new Option("--host <address=port>", "pin an address to a port; may be repeated")
+      .argParser(parseHosts),
   ];
 }
 

@@ -35,6 +35,7 @@ export function genOption(): Option<string> {
 /** None has a default of its own, so that one given without `--gen` can be told. */
 export function trafficOptions(): Option<string>[] {
   const { incast, burst } = PATTERN_DEFAULTS;
+  const commandShare = formatShare(DEFAULT_COMMAND_SHARE);
   const loads = PATTERNS.map((name) => `${name} ${formatShare(PATTERN_DEFAULTS[name].load)}`);
   return [
     new Option("--packets <count>", `how many in all (default: ${formatCount(DEFAULT_PACKETS)})`)
@@ -53,9 +54,7 @@ export function trafficOptions(): Option<string>[] {
     new Option("--frames", "make hub frames: sizes round up to 64, 128, 256 or at most 512"),
     new Option(
       "--commands <share>",
-      `of the frames, how many are commands (default: ${
-        formatShare(DEFAULT_COMMAND_SHARE)
-      } in commands, else none)`,
+      `of the frames, how many are commands (default: ${commandShare} in commands, else none)`,
     ).argParser(share()),
     new Option("--malformed <share>", "of the commands, how many are broken").argParser(share()),
     new Option("--seed <number>", "repeat an earlier run").argParser(parseSeed),

@@ -1,5 +1,7 @@
 // The flags of `fuzz`. One that was not given is absent, so that a printed command can leave it out.
 
+import type { ProfileName } from "../../lib/chain/profile.ts";
+
 export interface FuzzFlags {
   /** Times are in nanoseconds, and sizes in bytes. */
   time?: number;
@@ -14,7 +16,7 @@ export interface FuzzFlags {
   json?: boolean;
   timeout?: number;
   memory?: number;
-  profile?: "freebsd" | "netbsd";
+  profile?: ProfileName;
   capture?: string;
   mutatePackets?: boolean;
   instrument?: string[];

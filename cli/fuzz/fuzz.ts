@@ -96,7 +96,8 @@ async function runCampaign(
     },
   });
   say(openingLine(request, plan.seed));
-  await campaign.run().finally(followCampaign(campaign));
+  const stopFollowing = followCampaign(campaign);
+  await campaign.run().finally(stopFollowing);
   const report = reportJson(request, plan.seed, campaign, signal.aborted);
   if (request.flags.json) printJson(report);
   say(...report.findings.length > 0 ? [""] : [], ...summaryLines(report, colors));
@@ -107,7 +108,8 @@ function warner(): (text: string) => void {
   const given = new Set<string>();
   return (text) => {
     if (given.has(text) || given.size > WARNINGS_MAX) return;
-    printWarning(given.add(text).size > WARNINGS_MAX ? "Further warnings are left out" : text);
+    given.add(text);
+    printWarning(given.size > WARNINGS_MAX ? "Further warnings are left out" : text);
   };
 }
 
@@ -119,7 +121,8 @@ async function replay(request: Request, file: string, signal: AbortSignal): Prom
   const onMessage = (message: Message): void => {
     if (message.type === "warning") warn(message.text);
     if (message.type === "ready") {
-      [tally.facts.unit, startMs] = [message.facts.unit, performance.now()];
+      tally.facts.unit = message.facts.unit;
+      startMs = performance.now();
     }
   };
   const listener = { signal, onMessage, onOutput: (text: string) => write(text, STDERR) };

@@ -10,7 +10,7 @@ import { inputName } from "../io/input.ts";
 import { printWarning } from "../io/terminal.ts";
 
 /** Past half of either, only a packet whose headers or size are of a new kind is taken. */
-export const SEED_LIMITS = { packets: 20_000, bytes: 16 * 2 ** 20 };
+const SEED_LIMITS = { packets: 20_000, bytes: 16 * 2 ** 20 };
 
 /** The distinct packets, with the first of each kind ahead of the rest. */
 export async function readSeedPackets(path: string): Promise<SeedPacket[]> {

@@ -10,8 +10,8 @@ import type { Request } from "./request.ts";
 /** A longer picture is cut here. Its file holds the whole input. */
 const PICTURE_LINES_MAX = 80;
 
-export function seconds(count: number): string {
-  return formatDuration(count * 1e9);
+function formatSeconds(seconds: number): string {
+  return formatDuration(seconds * 1e9);
 }
 
 export function openingLine({ target, operands, mutant }: Request, seed: number): string {
@@ -39,7 +39,7 @@ export function findingLines(
   const shrunk = originalSize > size ? `, shrunk from ${formatCount(originalSize)}` : "";
   const when = run > 0 ? `at run ${formatCount(run)}` : "in the corpus";
   const facts = Object.entries({
-    Found: !isReplay && `${when}, after ${seconds(finding.seconds)}`,
+    Found: !isReplay && `${when}, after ${formatSeconds(finding.seconds)}`,
     Input: `${finding.file} (${plural(size, unit)}${shrunk})`,
     Reproduce: !isReplay && finding.reproduce,
     Inspect: finding.inspect,
@@ -68,15 +68,13 @@ export function summaryLines(report: ReportJson, colors: Colors): string[] {
   const loaded = corpus.loaded > 0 ? `, after ${plural(corpus.loaded, "saved input")}` : "";
   const rows: [string, string][] = [
     ["feedback", [...counts, `${plural(corpus.kept, "input")} kept${loaded}`].join(", ")],
-    ...Object.entries(report.coverage).map((
-      [name, reach],
-    ): [string, string] => [name, reachWords(reach)]),
   ];
+  for (const [name, reach] of Object.entries(report.coverage)) rows.push([name, reachWords(reach)]);
   if (steps > 0) rows.unshift(["checked", plural(steps, unit) + pace(steps)]);
   const width = Math.max(...rows.map(([name]) => name.length)) + 2;
+  const extent = `${plural(runs, "run")} and ${formatSeconds(report.seconds)}${pace(runs)}`;
   return [
-    `${colors.bold(target)}: ${verdict} in ${plural(runs, "run")} and ${seconds(report.seconds)}` +
-    `${pace(runs)}${report.interrupted ? ", interrupted" : ""}`,
+    `${colors.bold(target)}: ${verdict} in ${extent}${report.interrupted ? ", interrupted" : ""}`,
     ...rows.flatMap(([name, text]) => wrap(printable(text), `  ${name.padEnd(width)}`)),
   ];
 }

@@ -49,7 +49,8 @@ function headline({ name, survey, truncated, interrupted }: FileInfo, colors: Co
     ? "no packets"
     : `${plural(survey.packets, "packet")}, ${formatBytes(survey.wireBytes)}`;
   const span = spanNs > 0 ? ` in ${formatDuration(spanNs)}` : "";
-  const ending = interrupted ? ", until interrupted" : truncated ? ", then cut off" : "";
+  const cutOff = truncated ? ", then cut off" : "";
+  const ending = interrupted ? ", until interrupted" : cutOff;
   return `${colors.bold(printable(name))}: ${amount}${span}${ending && colors.yellow(ending)}`;
 }
 
@@ -124,11 +125,8 @@ function rateLines(survey: Survey): string[] {
 
 function snaplenLines({ cutPackets, capturedBytes, wireBytes }: Survey): string[] {
   if (cutPackets === 0) return [];
-  return [
-    `cut ${plural(cutPackets, "packet")}: ${formatBytes(capturedBytes)} of ${
-      formatBytes(wireBytes)
-    } were kept`,
-  ];
+  const kept = `${formatBytes(capturedBytes)} of ${formatBytes(wireBytes)}`;
+  return [`cut ${plural(cutPackets, "packet")}: ${kept} were kept`];
 }
 
 function sizeLines(survey: Survey, colors: Colors): string[] {
@@ -136,9 +134,8 @@ function sizeLines(survey: Survey, colors: Colors): string[] {
   if (packets === 0) return [];
   if (wireBytesMin === wireBytesMax) return [plural(wireBytesMax, "byte")];
   const mean = formatCount(survey.wireBytes / packets);
-  const range = `${formatCount(wireBytesMin)} to ${
-    formatCount(wireBytesMax)
-  } bytes, ${mean} on average`;
+  const ends = `${formatCount(wireBytesMin)} to ${formatCount(wireBytesMax)}`;
+  const range = `${ends} bytes, ${mean} on average`;
   const most = Math.max(...packetsBySize);
   if (most === packets) return [range];
   const bars = [...packetsBySize].flatMap((count, index) => {

@@ -16,9 +16,8 @@ import { formatBytes } from "../../lib/base/format.ts";
 import { type ByteSource, MemorySink } from "../../lib/capture/bytes.ts";
 import { fileError, onFile } from "./file_errors.ts";
 import { unlessInterrupted } from "./interrupt.ts";
-import { errorCode } from "./terminal.ts";
+import { errorCode, STDIN } from "./terminal.ts";
 
-export const STDIN = 0;
 const PIECE_BYTES = 64 * 1024;
 
 /** A file, a pipe or standard input. After Ctrl-C, a pipe is at its end. */

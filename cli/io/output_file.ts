@@ -17,9 +17,9 @@ import { basename, dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { InputError } from "../../lib/base/errors.ts";
 import { onFile } from "./file_errors.ts";
-import { inputName, STDIN } from "./input.ts";
+import { inputName } from "./input.ts";
 import { atExit, withDefaultSignals } from "./interrupt.ts";
-import { STDERR, STDOUT, writeAll } from "./terminal.ts";
+import { STDERR, STDIN, STDOUT, writeAll } from "./terminal.ts";
 
 export interface OutputFile {
   /** What messages call it. */
@@ -55,20 +55,6 @@ export function openOutput(path: string, inputs: readonly string[] = []): Output
     }
     return older && !older.isFile() ? openDevice(path, older) : openDraft(path, older);
   });
-}
-
-export function writeWholeOutput(
-  path: string,
-  data: Uint8Array | string,
-  inputs: readonly string[] = [],
-): void {
-  const file = openOutput(path, inputs);
-  try {
-    file.write(data);
-    file.commit();
-  } finally {
-    file.discard();
-  }
 }
 
 /** A device or a FIFO cannot be replaced, so it is written as it is. */

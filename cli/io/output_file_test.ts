@@ -17,9 +17,19 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { PKTBUF } from "../../testing/cli.ts";
 import { inScratchFolder } from "../../testing/environment.ts";
-import { openOutput, writeWholeOutput } from "./output_file.ts";
+import { openOutput } from "./output_file.ts";
 
 const GEN = [...PKTBUF, "gen", "uniform", "--seed", "1"];
+
+function writeWholeOutput(path: string, text: string) {
+  const file = openOutput(path);
+  try {
+    file.write(text);
+    file.commit();
+  } finally {
+    file.discard();
+  }
+}
 
 function shell(script: string, cwd: string) {
   return spawnSync("sh", ["-c", script, "sh", ...GEN], { cwd, encoding: "utf8" });

@@ -1,7 +1,6 @@
-import process from "node:process";
-import { isatty } from "node:tty";
+import { formatClock } from "../../lib/base/format.ts";
 import { printable } from "../../lib/base/text.ts";
-import { clearStatus, showStatus, STDERR } from "./terminal.ts";
+import { clearStatus, isSmartTerminal, showStatus, STDERR } from "./terminal.ts";
 
 const DELAY_MS = 400;
 const REDRAW_MS = 100;
@@ -11,7 +10,7 @@ const BAR_CELLS = 24;
 export class Progress {
   readonly #label: string;
   readonly #startMs = performance.now();
-  #nextDrawMs = isatty(STDERR) && process.env.TERM !== "dumb" ? this.#startMs + DELAY_MS : Infinity;
+  #nextDrawMs = isSmartTerminal(STDERR) ? this.#startMs + DELAY_MS : Infinity;
 
   constructor(label: string) {
     this.#label = label;
@@ -22,9 +21,7 @@ export class Progress {
     const nowMs = performance.now();
     if (nowMs < this.#nextDrawMs) return;
     this.#nextDrawMs = nowMs + REDRAW_MS;
-    const line = progressLine(this.#label, share, detail(), (nowMs - this.#startMs) / 1000);
-    // A line that wraps could not be drawn over.
-    showStatus(line.slice(0, (process.stderr.columns || 80) - 1));
+    showStatus(progressLine(this.#label, share, detail(), (nowMs - this.#startMs) / 1000));
   }
 
   clear(): void {
@@ -38,9 +35,10 @@ export function progressLine(
   detail: string,
   elapsedSeconds: number,
 ): string {
+  const clock = (seconds: number): string => formatClock(Math.round(seconds));
   const parts = share === null || !(share > 0)
-    ? [label, detail, clockTime(elapsedSeconds)]
-    : [label, bar(share), detail, `${clockTime(elapsedSeconds * Math.max(1 / share - 1, 0))} left`];
+    ? [label, detail, clock(elapsedSeconds)]
+    : [label, bar(share), detail, `${clock(elapsedSeconds * Math.max(1 / share - 1, 0))} left`];
   return printable(parts.filter((part) => part !== "").join("  "));
 }
 
@@ -48,9 +46,4 @@ function bar(share: number): string {
   const percent = Math.min(Math.floor(share * 100), 100);
   const cells = Math.round(percent / 100 * BAR_CELLS);
   return `${"█".repeat(cells)}${"░".repeat(BAR_CELLS - cells)} ${String(percent).padStart(3)}%`;
-}
-
-function clockTime(seconds: number): string {
-  const whole = Math.round(seconds);
-  return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
 }

@@ -5,6 +5,7 @@ import picocolors from "picocolors";
 import { InputError } from "../../lib/base/errors.ts";
 import { printable } from "../../lib/base/text.ts";
 
+export const STDIN = 0;
 export const STDOUT = 1;
 export const STDERR = 2;
 export type Stream = typeof STDOUT | typeof STDERR;
@@ -18,12 +19,18 @@ export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && "code" in error ? String(error.code) : undefined;
 }
 
-export function usesColor(stream: Stream): boolean {
-  return isatty(stream) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+/** Whether the stream is a terminal that obeys escape codes. */
+export function isSmartTerminal(stream: Stream): boolean {
+  return isatty(stream) && process.env.TERM !== "dumb";
 }
 
 export function colorsFor(stream: Stream): Colors {
-  return picocolors.createColors(usesColor(stream));
+  return picocolors.createColors(isSmartTerminal(stream) && !process.env.NO_COLOR);
+}
+
+/** Waits without a turn of the event loop. */
+export function blockFor(timeMs: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, timeMs);
 }
 
 /** Writes every byte, also to a pipe that takes a few at a time or was left non-blocking. */
@@ -34,7 +41,7 @@ export function writeAll(descriptor: number, bytes: Uint8Array): void {
     } catch (error) {
       if (errorCode(error) === "EPIPE") throw new ClosedPipe();
       if (errorCode(error) !== "EAGAIN") throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      blockFor(1);
     }
   }
 }
@@ -45,7 +52,8 @@ let hasStatus = false;
 /** Shows a passing line on standard error, which must be a terminal. Any other output erases it. */
 export function showStatus(line: string): void {
   hasStatus = false;
-  write(ERASE_LINE + line, STDERR);
+  // A line that wraps could not be drawn over.
+  write(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1), STDERR);
   hasStatus = true;
 }
 

@@ -188,9 +188,8 @@ function showBars(chart: UPlot, rows: number[][]): void {
   );
   chart.setData([[0, ...edgesNs, endNs], ...bars.map(onlyWhereAny)], false);
   chart.redraw();
-  element("losses").previousElementSibling!.textContent = `How many in each ${
-    formatDuration(barNs)
-  }.`;
+  const caption = element("losses").previousElementSibling!;
+  caption.textContent = `How many in each ${formatDuration(barNs)}.`;
 }
 
 /** Leaves gaps for the quiet steps, but for the one that ends each bar. */

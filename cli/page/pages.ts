@@ -16,6 +16,8 @@ import { enoughWords } from "../report/words.ts";
 import type { PageData } from "./data.ts";
 import { chartMarkup, page, storyMarkup, tableMarkup, tag } from "./markup.ts";
 
+const CURVES_HEADING = "Loss by pool size";
+
 /** `sizes` is `null` where the input was too long to keep, and so to draw loss curves for. */
 export function replayPage(
   report: ReplayReport,
@@ -78,8 +80,6 @@ function pageData(hub: Hub, timeline: Timeline, sizes: SizeReport | null): PageD
   return { timeline: timeline.data(), budgetBytes, waits: hub.waits.steps(), curves };
 }
 
-const CURVES_HEADING = "Loss by pool size";
-
 function curveChart({ curves }: PageData): string {
   const caption = "Each point is a replay of the whole input under that policy.";
   return curves.length > 0 ? chartMarkup("curves", CURVES_HEADING, caption) : "";
@@ -91,16 +91,15 @@ function runCharts({ timeline, waits }: PageData, poolHeading: string): string[]
   const poolCaption = `The highest level in each ${step}${hasLoss ? "; red marks drops" : ""}. ` +
     "Drag across a chart to zoom.";
   const queueCaption = "The cost of each port's packets. Click a port to hide or show it.";
-  const waitCaption = waits.at(-1)?.upToNs
-    ? "The share of sent packets that waited longer than each time."
-    : "No packet had to wait.";
+  const hasWaits = Boolean(waits.at(-1)?.upToNs);
+  const waitCaption = "The share of sent packets that waited longer than each time.";
   return [
     `<button id="reset" disabled>Show all</button><button id="peak">Zoom to the peak</button>`,
     chartMarkup("pool", poolHeading, poolCaption),
     hasLoss ? chartMarkup("losses", "Drops and congestion", "How many, over time.") : "",
     chartMarkup("queues", "Queues", queueCaption),
-    waits.at(-1)?.upToNs
+    hasWaits
       ? chartMarkup("waits", "Waits", waitCaption)
-      : tag("h2", "Waits") + tag("p", waitCaption),
+      : tag("h2", "Waits") + tag("p", "No packet had to wait."),
   ];
 }

@@ -5,7 +5,7 @@ import { openCapture } from "../../lib/capture/open.ts";
 import type { Player } from "../../lib/replay/arrivals.ts";
 import type { Pattern, TrafficOptions } from "../../lib/traffic/options.ts";
 import { refuseTrafficFlags, type TrafficFlags, trafficFromFlags } from "../flags/traffic.ts";
-import { checkInput, type Input, openInput } from "../io/input.ts";
+import { checkInput, type Input, inputName, openInput } from "../io/input.ts";
 import { breathe, interrupted } from "../io/interrupt.ts";
 import type { Progress } from "../io/progress.ts";
 import { ScratchFile } from "./scratch_file.ts";
@@ -140,6 +140,6 @@ export class Playlist {
 type GoOn = (share: number | null) => boolean;
 
 function nameOf(paths: readonly string[]): string {
-  const names = paths.map((path) => path === "-" ? "standard input" : path);
+  const names = paths.map(inputName);
   return names.length <= 2 ? names.join(" and ") : `${names[0]} and ${names.length - 1} more files`;
 }

@@ -76,9 +76,7 @@ export async function replayCommand(paths: string[], flags: ReplayFlags): Promis
   };
   if (outputs.page && timeline && !context.interrupted) {
     const { replayPage } = await import("../page/pages.ts");
-    outputs.page.write(
-      await replayPage(report, context, replay.hub, timeline, sizes),
-    );
+    outputs.page.write(await replayPage(report, context, replay.hub, timeline, sizes));
   }
   progress.clear();
   if (!context.interrupted) outputs.commit();
@@ -86,10 +84,8 @@ export async function replayCommand(paths: string[], flags: ReplayFlags): Promis
   for (const warning of report.warnings) printWarning(warning);
   const usedSeed = playlist.traffic || flags.failRate ? seed : undefined;
   if (flags.json) {
-    printJson(
-      { ...report, seed: usedSeed, interrupted: context.interrupted || undefined },
-      outputs.reportStream,
-    );
+    const extras = { seed: usedSeed, interrupted: context.interrupted || undefined };
+    printJson({ ...report, ...extras }, outputs.reportStream);
   } else printText(report, context, outputs.reportStream);
   judge(report, context, flags);
 }
@@ -124,10 +120,8 @@ function printText(report: ReplayReport, context: ReplayContext, stream: Stream)
   const colors = colorsFor(stream);
   const story = replayStory(report, context, PORT_ROWS_MAX);
   const tables = story.tables.map((table) => tableLines(table, colors));
-  print(
-    joinBlocks(story, [sectionLines(story, colors), factLines(story, colors), ...tables], colors),
-    stream,
-  );
+  const blocks = [sectionLines(story, colors), factLines(story, colors), ...tables];
+  print(joinBlocks(story, blocks, colors), stream);
 }
 
 function judge(

@@ -72,12 +72,6 @@ export async function sizeCommand(paths: string[], flags: SizeFlags): Promise<vo
   const story = sizeStory(report, context);
   const tables = story.tables.map((table) => tableLines(table, colors));
   const curves = trace.length > 0 ? curveLines(report, colors) : [];
-  print(
-    joinBlocks(
-      story,
-      [...tables, sectionLines(story, colors), curves, factLines(story, colors)],
-      colors,
-    ),
-    stream,
-  );
+  const blocks = [...tables, sectionLines(story, colors), curves, factLines(story, colors)];
+  print(joinBlocks(story, blocks, colors), stream);
 }

@@ -13,8 +13,8 @@ const EIGHTHS = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 export function curveLines(report: SizeReport, colors: Colors): string[] {
   const curves = POLICIES.map((policy) => report.policies[policy].curve ?? []);
   if (curves.some((curve) => curve.length === 0)) return [];
-  const topBytes = 2 **
-    Math.ceil(Math.log2(Math.max(...curves.map((curve) => curve.at(-1)!.poolBytes))));
+  const largestBytes = Math.max(...curves.map((curve) => curve.at(-1)!.poolBytes));
+  const topBytes = 2 ** Math.ceil(Math.log2(largestBytes));
   const rows = Array.from({ length: ROWS_MAX }, (_, halvings) => topBytes / 2 ** halvings)
     .map((poolBytes) => ({ poolBytes, losses: curves.map((curve) => lossAt(curve, poolBytes)) }))
     .filter(({ losses }) => losses.every((loss) => loss !== null))

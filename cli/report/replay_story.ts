@@ -41,14 +41,13 @@ export function replayStory(
     { title: "When", sentences: report.bursts.map((burst) => burstSentence(burst, context)) },
     { title: "Try", sentences: remedies(report, context) },
   ];
+  const tables = [portTable(report, portRowsMax), zoneTable(report)];
   return {
     verdict: verdict(report, context),
     isGood,
     sections: sections.filter(({ sentences }) => sentences.length > 0),
     facts: facts(report, context),
-    tables: [portTable(report, portRowsMax), zoneTable(report)].filter(({ rows }) =>
-      rows.length > 0
-    ),
+    tables: tables.filter(({ rows }) => rows.length > 0),
   };
 }
 
@@ -60,28 +59,30 @@ function verdict({ hub, loss }: ReplayReport, { interrupted }: ReplayContext): s
     : "";
   const offered = `${plural(hub.received, "packet")}${copies}`;
   if (loss === 0) return `${soFar}Nothing lost of ${offered}.`;
-  return `${soFar}Lost ${formatCount(dropCount(hub.dropped))} of ${offered} (${
-    formatShare(loss)
-  }).`;
+  const lost = formatCount(dropCount(hub.dropped));
+  return `${soFar}Lost ${lost} of ${offered} (${formatShare(loss)}).`;
 }
 
 function headroom({ pool, settings, hub }: ReplayReport, context: ReplayContext): string[] {
   if (hub.received === 0) return [];
   const share = formatShare(pool.peakBytes / pool.budgetBytes);
-  const used = `At most ${formatBytes(pool.peakBytes)} of ${
-    formatBytes(pool.budgetBytes)
-  } was needed (${share})`;
+  const [peak, budget] = [pool.peakBytes, pool.budgetBytes].map(formatBytes);
+  const used = `At most ${peak} of ${budget} was needed (${share})`;
   if (pool.peakBytes === 0) return [`${used}.`];
-  const when = `at ${formatDuration(pool.peakTimeNs)}, ${
-    packetWords(pool.peakPacket, pool.peakPacket, context)
-  }`;
+  const packet = packetWords(pool.peakPacket, pool.peakPacket, context);
+  const when = `at ${formatDuration(pool.peakTimeNs)}, ${packet}`;
   if (pool.neededBytes === null) return [`${used}, ${when}.`];
   const least = sizeWord(Math.min(roundUp(pool.neededBytes), pool.budgetBytes));
   return [`${used}, ${when}.`, `Under the ${settings.policy} policy, --pool ${least} would do.`];
 }
 
-/** Causes that strike a port's queue. The others strike a packet as it comes in. */
-const QUEUE_CAUSES: readonly DropCause[] = ["queueFull", "pushedOut", "flushed"];
+/** How a cause stands to the port that it is counted at. The others strike packets "from" it. */
+const PREPOSITIONS: Partial<Record<DropCause, string>> = {
+  queueFull: "bound for",
+  pushedOut: "bound for",
+  flushed: "bound for",
+  noRoute: "at",
+};
 
 function causes(report: ReplayReport): string[] {
   const present = [...new Set(report.drops.map(({ cause }) => cause))];
@@ -89,7 +90,7 @@ function causes(report: ReplayReport): string[] {
     const ports = portsWords(
       report.drops.filter((drop) => drop.cause === cause).map(({ port }) => port),
     );
-    const where = cause === "noRoute" ? "at" : QUEUE_CAUSES.includes(cause) ? "bound for" : "from";
+    const where = PREPOSITIONS[cause] ?? "from";
     const count = formatCount(report.hub.dropped[cause]);
     return `${count} ${where} ${ports}: ${causeWords(cause, report)} (${cause}).`;
   });
@@ -98,9 +99,8 @@ function causes(report: ReplayReport): string[] {
 function causeWords(cause: DropCause, { settings, pool, hub, ports }: ReplayReport): string {
   if (cause === "noBuffer" && pool.injectedFailures > 0) {
     if (pool.injectedFailures >= hub.dropped.noBuffer) return "an allocation was made to fail";
-    return `${CAUSE_WORDS.noBuffer}, or for ${
-      formatCount(pool.injectedFailures)
-    } a failure made on purpose`;
+    const injected = formatCount(pool.injectedFailures);
+    return `${CAUSE_WORDS.noBuffer}, or for ${injected} a failure made on purpose`;
   }
   const hog = ports.findIndex((port) => port.peakQueueBytes > pool.budgetBytes / 2);
   if (cause === "noBuffer" && hog >= 0) {
@@ -110,9 +110,9 @@ function causeWords(cause: DropCause, { settings, pool, hub, ports }: ReplayRepo
   // Commands can change the policy and the limits, and then the settings say too little.
   if (cause !== "queueFull" || hub.commands > 0) return CAUSE_WORDS[cause];
   if (settings.queueLimitBytes === null) {
-    return `the queue was ${
-      settings.policy === "static" ? "at its equal share" : "past the dynamic threshold"
-    }`;
+    return settings.policy === "static"
+      ? "the queue was at its equal share"
+      : "the queue was past the dynamic threshold";
   }
   return `the queue was at its limit${settings.policy === "dynamic" ? " or threshold" : ""}`;
 }
@@ -184,9 +184,9 @@ function otherHints({ hub, pool }: ReplayReport): string[] {
 function facts(report: ReplayReport, context: ReplayContext): Story["facts"] {
   const { input, hub, pool, settings } = report;
   const size = `${plural(input.packets, "packet")}, ${formatBytes(input.wireBytes)}`;
-  const policy = `${settings.policy}${
-    settings.policy === "dynamic" ? ` (alpha ${settings.alpha})` : ""
-  }`;
+  const policy = settings.policy === "dynamic"
+    ? `dynamic (alpha ${settings.alpha})`
+    : settings.policy;
   const waits = Object.entries(hub.waitNs).map(([name, waitNs]) =>
     `${name} ${formatDuration(waitNs)}`
   );

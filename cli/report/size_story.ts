@@ -42,10 +42,9 @@ export function sizeStory(report: SizeReport, context: SizeContext): Story {
     { title: "Why", sentences: obstacles(report) },
     { title: "Note", sentences: report.overload ? [overloadSentence(report.overload)] : [] },
   ];
+  const caveat = context.interrupted ? "Interrupted, so a smaller pool may do. " : "";
   return {
-    verdict: `${context.interrupted ? "Interrupted, so a smaller pool may do. " : ""}${
-      verdict(report, leastBytes)
-    }`,
+    verdict: caveat + verdict(report, leastBytes),
     isGood: leastBytes < Infinity,
     sections: sections.filter(({ sentences }) => sentences.length > 0),
     facts,
@@ -56,10 +55,8 @@ export function sizeStory(report: SizeReport, context: SizeContext): Story {
 function verdict({ policies, target }: SizeReport, leastBytes: number): string {
   const goal = target === 0 ? "lose nothing" : `lose at most ${formatShare(target)}`;
   if (leastBytes === Infinity) {
-    const loss = formatShare(policies.shared.loss);
-    return `No pool would do: even the largest loses ${loss}, and the target is ${
-      formatShare(target)
-    }.`;
+    const [loss, allowed] = [policies.shared.loss, target].map(formatShare);
+    return `No pool would do: even the largest loses ${loss}, and the target is ${allowed}.`;
   }
   const best = POLICIES.filter((policy) => policies[policy].poolBytes === leastBytes);
   const under = best.length === POLICIES.length ? "any policy" : listWords(best, "or");
@@ -85,9 +82,8 @@ function obstacleWords(cause: DropCause): string {
     return "a queue was at its limit, which no pool lifts; see --queue-limit";
   }
   if (cause !== "noBuffer") return `${CAUSE_WORDS[cause]}, whatever the pool`;
-  return `more than ${formatBytes(POOL_BYTES_MAX)} or ${
-    plural(HELD_PACKETS_MAX, "packet")
-  } had to wait at once`;
+  const packets = plural(HELD_PACKETS_MAX, "packet");
+  return `more than ${formatBytes(POOL_BYTES_MAX)} or ${packets} had to wait at once`;
 }
 
 function policyTable({ policies }: SizeReport, leastBytes: number): Table {

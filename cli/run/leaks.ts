@@ -12,7 +12,9 @@ export function leakReport({ bsd }: Interpreter): string {
   const byStatement = new Map<Statement, Leak[]>();
   for (const leak of leaks) {
     const statement = leak.origin as Statement;
-    if (!byStatement.get(statement)?.push(leak)) byStatement.set(statement, [leak]);
+    const own = byStatement.get(statement) ?? [];
+    own.push(leak);
+    byStatement.set(statement, own);
   }
   const rows = [...byStatement].map(([statement, own]) => [bufferNames(own), statement] as const);
   const width = rows.reduce((most, [names]) => Math.max(most, names.length), 0);

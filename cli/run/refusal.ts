@@ -3,16 +3,16 @@ import type { InputError } from "../../lib/base/errors.ts";
 import { HazardError } from "../../lib/chain/hazards.ts";
 import { ScriptError } from "../../lib/script/errors.ts";
 
+const HAZARD_BREAKS = /\. (?=(?:FreeBSD|NetBSD|pktbuf) would |The safe way: )/g;
+
 /** The error with its place. A hazard's rule, outcome and safe way each get a line. */
 export function refusalText(error: InputError, source?: string): string {
-  const place = error instanceof ScriptError
-    ? `${source}, line ${error.line}, column ${error.column}: `
-    : "";
   const reason = error instanceof ScriptError ? error.reason : error.message;
-  return (source === undefined ? "" : place) +
-    (error.cause instanceof HazardError
-      ? reason.replace(/\. (?=(?:FreeBSD|NetBSD|pktbuf) would |The safe way: )/g, ".\n  ")
-      : reason);
+  const lines = error.cause instanceof HazardError
+    ? reason.replace(HAZARD_BREAKS, ".\n  ")
+    : reason;
+  if (source === undefined || !(error instanceof ScriptError)) return lines;
+  return `${source}, line ${error.line}, column ${error.column}: ${lines}`;
 }
 
 /** `line` is null where the script could not be read at all. */

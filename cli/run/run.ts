@@ -6,10 +6,10 @@ import type { Interpreter } from "../../lib/script/interpreter.ts";
 import { SCRIPT_BYTES_MAX } from "../../lib/script/limits.ts";
 import { parseScript } from "../../lib/script/parser.ts";
 import type { Statement } from "../../lib/script/statement.ts";
-import type { PictureFlags } from "../dump/picture_flags.ts";
+import type { PictureFlags } from "../flags/picture.ts";
 import { Sheet } from "../dump/sheet.ts";
 import { EXIT, raiseExitCode } from "../exit.ts";
-import { print, printError, printJson, STDERR } from "../io/terminal.ts";
+import { print, printError, printJson, STDERR, STDIN } from "../io/terminal.ts";
 import { mentionSeed, newInterpreter } from "./interpreter.ts";
 import { leakFields, leakReport } from "./leaks.ts";
 import { refusalFields, refusalText } from "./refusal.ts";
@@ -17,7 +17,7 @@ import { type Scene, showOutcome, showTrace } from "./show.ts";
 import { stepsJson, withSteps } from "./states.ts";
 
 export interface RunFlags extends PictureFlags {
-  /** If not, a script may name its own. */
+  /** Without `--profile`, a script may name its own. */
   isProfileGiven: boolean;
   leaks?: boolean;
   calls?: string | true;
@@ -39,13 +39,11 @@ export async function runCommand(paths: string[], flags: RunFlags): Promise<void
   }
   const sheet = new Sheet(flags);
   if (flags.calls !== undefined) {
-    return (await import("./help.ts")).printCalls(
-      flags.calls,
-      flags.profile,
-      sheet.format === "json",
-    );
+    const { printCalls } = await import("./help.ts");
+    return printCalls(flags.calls, flags.profile, sheet.format === "json");
   }
-  if (paths.length === 0 && flags.eval === undefined && isatty(0) && sheet.format === "text") {
+  const hasScript = paths.length > 0 || flags.eval !== undefined;
+  if (!hasScript && isatty(STDIN) && sheet.format === "text") {
     return (await import("./prompt.ts")).prompt(newInterpreter(flags), sheet.options);
   }
   const sources = sourcesOf(paths, flags.eval);
@@ -103,9 +101,7 @@ function runSource(
   mentionSeed(statements, flags.seed);
   if (sheet.format === "json") {
     const steps = stepsJson(statements, interpreter, flags);
-    print(
-      withSteps({ file, ...flags.leaks && { leaks: leakFields(interpreter) } }, steps),
-    );
+    print(withSteps({ file, ...flags.leaks && { leaks: leakFields(interpreter) } }, steps));
   } else {
     (flags.trace ? showTrace : showOutcome)(statements, scene, sheet);
     if (flags.leaks && sheet.format === "text") sheet.say(leakReport(interpreter));

@@ -9,7 +9,7 @@ import { SCRIPT_BYTES_MAX } from "../../lib/script/limits.ts";
 import { parseScript } from "../../lib/script/parser.ts";
 import { EXIT, raiseExitCode } from "../exit.ts";
 import { fileError } from "../io/file_errors.ts";
-import { errorCode, printJson, write } from "../io/terminal.ts";
+import { blockFor, errorCode, printJson, STDIN, write } from "../io/terminal.ts";
 import { refusalFields } from "./refusal.ts";
 
 /** A line may be as long as a whole script. */
@@ -76,11 +76,11 @@ function* batchesOfLines(nextNumber: () => number): Generator<string[]> {
 function readInput(into: Uint8Array): number {
   for (;;) {
     try {
-      return readSync(0, into, 0, into.length, null);
+      return readSync(STDIN, into, 0, into.length, null);
     } catch (error) {
       if (errorCode(error) === "EOF") return 0;
       if (errorCode(error) !== "EAGAIN") throw fileError(error, "read", "standard input");
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 0.05);
+      blockFor(0.05);
     }
   }
 }

@@ -60,9 +60,8 @@ export class Session {
 
   /** The words that could finish `line`, and the part of one that it ends with. */
   complete(line: string): [string[], string] {
-    const words = line.slice(line.lastIndexOf(";") + 1).replace("=", " = ").trimStart().split(
-      /\s+/,
-    );
+    const statement = line.slice(line.lastIndexOf(";") + 1);
+    const words = statement.replace("=", " = ").trimStart().split(/\s+/);
     const begun = words.pop()!;
     const fits = this.#wordsAfter(words).filter((word) => word.startsWith(begun));
     return [fits.length === 1 ? [`${fits[0]} `] : fits.sort(), begun];

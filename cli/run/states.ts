@@ -5,10 +5,10 @@ import { ScriptError } from "../../lib/script/errors.ts";
 import type { Interpreter } from "../../lib/script/interpreter.ts";
 import type { ChainState } from "../../lib/script/state.ts";
 import type { Statement } from "../../lib/script/statement.ts";
-import type { PictureFlags } from "../dump/picture_flags.ts";
+import type { PictureFlags } from "../flags/picture.ts";
 
 /** A line is held until it is whole, since a refusal takes the place of all its steps. */
-export const STEPS_BYTES_MAX = 128 * 2 ** 20;
+const STEPS_BYTES_MAX = 128 * 2 ** 20;
 
 /** With `--hex`, each chain has its bytes too. */
 export function chainStates(
@@ -35,13 +35,9 @@ export function stepsJson(
     const cost = flags.trace && { line: statement.line, copiedBytes, allocatedBuffers };
     const step = JSON.stringify({ result, chains: chainStates(interpreter, flags), ...cost });
     if ((totalBytes += step.length) <= STEPS_BYTES_MAX) return step;
-    throw new ScriptError(
-      statement.line ?? 1,
-      statement.column ?? 1,
-      `Cannot print more than ${
-        formatBytes(STEPS_BYTES_MAX)
-      } of steps: run --serve gives them one by one`,
-    );
+    const limit = formatBytes(STEPS_BYTES_MAX);
+    const reason = `Cannot print more than ${limit} of steps: run --serve gives them one by one`;
+    throw new ScriptError(statement.line ?? 1, statement.column ?? 1, reason);
   });
   return `[${steps.join(",")}]`;
 }

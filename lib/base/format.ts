@@ -28,6 +28,14 @@ export function formatDuration(nanoseconds: number): string {
   return scaled(nanoseconds, 1000, ["ns", "µs", "ms", "s"]);
 }
 
+/** Whole seconds as a stopwatch shows them: `1:05`, or `2:01:05`. */
+export function formatClock(seconds: number): string {
+  const [hours, minutes, rest] = [seconds / 3600, seconds / 60 % 60, seconds % 60].map(Math.floor);
+  const twoDigits = (value: number): string => String(value).padStart(2, "0");
+  const front = hours > 0 ? `${hours}:${twoDigits(minutes)}` : minutes;
+  return `${front}:${twoDigits(rest)}`;
+}
+
 /** A share as a percentage that reads 0% only for none and 100% only for all. */
 export function formatShare(share: number): string {
   if (share > 0.999 && share < 1) return ">99.9%";

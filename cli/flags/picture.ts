@@ -2,7 +2,7 @@
 import { Option } from "@commander-js/extra-typings";
 import { InputError } from "../../lib/base/errors.ts";
 import type { ProfileName } from "../../lib/chain/profile.ts";
-import { choiceOption, parseSeed } from "../flags/common.ts";
+import { choiceOption, parseSeed } from "./common.ts";
 
 const FORMATS = ["text", "json", "svg", "dot"] as const;
 export type Format = typeof FORMATS[number];
