@@ -40,6 +40,7 @@ export class Reporter {
     // Each new shape costs several runs, and only a success tells much about its layout.
     const place = mix(2 * index + Number(model.kernel.isFreeBsd), outcome);
     feedback.shape(outcome === 0 ? mix(place, layout) : place);
+    feedback.shape(mix(~place, Math.min(model.kernel.books.asked, 3)));
     feedback.reach("calls", this.#places[index]);
     const bits = traits | 1 << (LAYOUTS.length + outcome);
     if (feedback !== this.#told || (bits & ~this.#toldBits) !== 0) this.#tell(feedback, bits);

@@ -37,13 +37,14 @@ export class Draft {
     return this.style.calls.get(name);
   }
 
-  /** Adds a statement if it is legal, or if an illegal one is due. Says whether it ran. */
-  offer(statement: Statement, failShare = 0): boolean {
-    if (this.isFull) return false;
-    if (failShare > 0 && this.random.chance(failShare) && this.#admits(statement)) {
-      this.#addFail(statement);
-    }
-    return this.#add(statement, this.style.illegalShare);
+  /**
+   * Adds a statement if it is legal, or if an illegal one is due, and says whether it ran. With the
+   * chance `failShare`, a `fail` comes before it.
+   */
+  offer(statement: Statement, failShare: number): boolean {
+    if (this.isFull || !this.#add(statement, this.style.illegalShare)) return false;
+    if (failShare > 0 && !this.isFull) this.#failSometimes(statement, failShare);
+    return true;
   }
 
   /** For a statement that only sets the stage: it is left out unless it is legal. */
@@ -59,8 +60,7 @@ export class Draft {
   /** Tries a few statements of one call, on the chain `first` if that is given. */
   attempt(call: Call, first?: string): boolean {
     // Most failures of an allocator only cost the script its chain.
-    const isDull = call.failure === "never" || !takesChain(call);
-    const failShare = this.style.failShare / (isDull ? 6 : 1);
+    const failShare = this.style.failShare / (takesChain(call) ? 1 : 6);
     for (let tries = 0; tries < TRIES; tries++) {
       const statement = this.compose(call, first);
       if (this.offer(statement, failShare)) return true;
@@ -144,11 +144,23 @@ export class Draft {
     return true;
   }
 
-  #addFail({ args }: Statement): void {
-    const { random } = this;
-    const count = this.model.chains.get(args[0] as string)?.buffers.length ?? 2;
-    const nth = random.chance(0.7) ? random.between(1, 2) : random.between(2, count + 3);
-    this.offerQuietly({ target: null, call: "fail", args: [nth] });
+  /** Only now is it known how often the statement allocates, so a `fail` goes in after the fact. */
+  #failSometimes(statement: Statement, share: number): void {
+    const { random, model } = this;
+    const { asked, failsFrom } = model.kernel.books;
+    // Later allocations are the rarer and have more to clean up. With none, `fail` must just lapse.
+    const weight = asked > 1 ? 3 : asked === 1 ? 0.5 : 0.05;
+    if (failsFrom !== Infinity || statement.call === "fail" || !random.chance(share * weight)) {
+      return;
+    }
+    const nth = asked < 2 || random.chance(0.15)
+      ? 1
+      : random.pick([2, asked, random.between(2, asked)]);
+    const fail = { target: null, call: "fail", args: [nth] };
+    model.undo();
+    model.step(fail);
+    this.statements.splice(-1, 0, fail);
+    model.step(statement);
   }
 
   #isOversized(): boolean {

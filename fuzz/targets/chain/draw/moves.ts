@@ -6,7 +6,6 @@ import { addChain, join, share, vacate } from "./pieces.ts";
 
 /** A scale with more buffers than this is for long chains. */
 const LONG_BUFFERS_MIN = 256;
-const SWEEP_MAX = 6;
 
 export function addMove(draft: Draft): void {
   const { random, style, model } = draft;
@@ -21,7 +20,6 @@ export function addMove(draft: Draft): void {
   else if (roll < 0.055) double(draft);
   else if (roll < 0.065) repeatLast(draft, isLong ? 300 : 12);
   else if (roll < 0.065 + style.sharedShare / 4) share(draft, draft.recent);
-  else if (roll > 1 - style.failShare / 2) sweep(draft, random.pick(style.takers));
   else addCall(draft, random.pick(style.takers));
 }
 
@@ -40,19 +38,6 @@ function addCall(draft: Draft, call: Call): void {
   const name = vacate(draft);
   draft.attemptNamed(draft.random.chance(0.5) ? "m_get" : "m_gethdr", name);
   if (draft.model.chains.has(name)) draft.attempt(call, name);
-}
-
-/** Runs one statement with each of its allocations failing in turn, for as long as its chain lasts. */
-function sweep(draft: Draft, call: Call): void {
-  if (call.failure === "never") return addCall(draft, call);
-  if (call.binds === "new") vacate(draft, draft.recent);
-  const statement = draft.compose(call);
-  // A call that keeps what it has done, or frees it all, would never get past its first failure.
-  const first = call.failure === "unchanged" ? 1 : draft.random.between(2, 3);
-  for (let nth = first; nth <= SWEEP_MAX && !draft.model.objection(statement); nth++) {
-    draft.offerQuietly({ target: null, call: "fail", args: [nth] });
-    if (!draft.offerQuietly(statement) || !draft.model.kernel.books.wasDenied) return;
-  }
 }
 
 /** Joins a chain to its own copy, again and again: the short way to many buffers and sharers. */

@@ -7,7 +7,8 @@ import type { Style } from "./style.ts";
 
 const NUDGES = [0, 0, 0, 0, 0, 0, 0, -1, -1, 1, 1, -2, 2, -8, 8];
 const CLUSTER_SIZES = [CLUSTER_BYTES, ...JUMBO_STORES.keys()];
-const LARGE_SIZES = [...CLUSTER_SIZES, 3 * CLUSTER_BYTES, 8192, 20480, 32768, 65536, 65536];
+const LARGE_SIZES = [...CLUSTER_SIZES, 3 * CLUSTER_BYTES, 8192, 20480, 32768];
+const WORD_WRAP = 65536;
 /** Where a narrow integer wraps. */
 const WRAPS = [2 ** 8, 2 ** 15, 2 ** 16, 2 ** 16, 2 ** 16, 2 ** 24, 2 ** 31];
 const INT_MAX = 2 ** 31 - 1;
@@ -171,6 +172,9 @@ export class Numbers {
   #size(chain: Chain | undefined): number {
     const random = this.#random;
     const { bytesMax } = this.#style.scale;
+    if (bytesMax > WORD_WRAP && random.chance(0.35)) {
+      return WORD_WRAP + random.pick([-1, 1, 1]) * random.below(1 << random.below(8));
+    }
     let size = this.#landmark(chain) + random.pick(NUDGES);
     const roll = random.below(16);
     if (roll < 4) size += (roll < 2 ? 1 : -1) * this.#landmark(chain);

@@ -39,21 +39,17 @@ function addPiece(draft: Draft, name: string, hasHeader: boolean): void {
     draft.offerQuietly({ target: name, call: hasHeader ? "m_gethdr" : "m_get", args: [] });
   if (isBuilt) draft.attemptNamed(random.pick(STORAGES), name);
   else draft.attempt(random.pick(draft.style.makers));
-  const chain = model.chains.get(name);
-  if (chain === undefined) return;
-
-  if (chain.total === 0) {
+  if (model.chains.get(name)?.total === 0) {
     if (random.chance(0.35)) draft.attemptNamed(random.pick(ALIGNS), name);
     if (random.chance(0.85)) draft.attemptNamed(random.chance(0.8) ? "put" : "m_append", name);
   }
+  const chain = model.chains.get(name);
+  if (chain === undefined) return;
   // Trims leave room in storage that was full.
   while (chain.total > 1 && random.chance(0.3)) {
     const count = draft.numbers.below(chain.total, chain);
-    draft.offerQuietly({
-      target: null,
-      call: "m_adj",
-      args: [name, random.chance(0.5) ? count : 0 - count],
-    });
+    const length = random.chance(0.5) ? count : 0 - count;
+    draft.offerQuietly({ target: null, call: "m_adj", args: [name, length] });
   }
   if (random.chance(draft.style.oddShare)) receiveHeader(draft, name);
   while (model.chains.get(name)?.header && random.chance(draft.style.oddShare)) {

@@ -86,7 +86,9 @@ export class Scripts {
 
 function replay(draft: Draft, statement: Statement): void {
   const call = draft.callNamed(statement.call);
-  if (call === undefined || draft.offer(statement) || call.name === "fail") return;
+  if (
+    call === undefined || draft.offer(statement, draft.style.failShare / 3) || call.name === "fail"
+  ) return;
   const [first] = statement.args;
   if (draft.model.chains.has(first as string)) draft.attempt(call, first as string);
 }

@@ -63,7 +63,10 @@ export class Model {
     k.books.begin(k.nextFailsFrom);
     k.nextFailsFrom = Infinity;
     const outcome = call.run(k, values[0], values[1], values[2], values[3]);
-    if (k.hazard !== null) return this.#undo(k.hazard);
+    if (k.hazard !== null) {
+      this.#rebuild();
+      return new Refusal(k.hazard, true);
+    }
     const result = this.#bind(call, statement, values, outcome);
     // Each new header gets fields of its own, to be followed wherever it goes.
     const isFromNothing = statement.target !== null && typeof statement.args[0] !== "string";
@@ -105,14 +108,19 @@ export class Model {
       call.objection(this.kernel, values[0], values[1], values[2], values[3]);
   }
 
-  /** Few statements meet a hazard half-way, so the state before them is simply made again. */
-  #undo(because: string): Refusal {
+  /** Takes back the last legal statement. */
+  undo(): void {
+    this.#history.pop();
+    this.#rebuild();
+  }
+
+  /** Going back is rare, so the state is simply made again. Every `Chain` is a new one after it. */
+  #rebuild(): void {
     const history = this.#history;
     this.#history = [];
     this.chains.clear();
     this.kernel = new Kernel(this.options.profile, this.options.budgetBytes);
     for (const statement of history) this.step(statement);
-    return new Refusal(because, true);
   }
 
   #bind(
