@@ -5,6 +5,7 @@ import { Pool } from "../lib/pool/pool.ts";
 
 const ROUNDS = 1000;
 const TRIALS = 600;
+const WARM_UP_TURNS = 100;
 
 const bsd = freebsd(new Pool());
 
@@ -32,6 +33,6 @@ function bestNs(frame: Uint8Array): number {
 }
 
 const frames = process.argv.slice(2).map((size) => new Uint8Array(Number(size)));
-for (let turn = 0; turn < 100; turn++) for (const frame of frames) run(frame, 1000);
+for (let turn = 0; turn < WARM_UP_TURNS; turn++) for (const frame of frames) run(frame, ROUNDS);
 console.log(JSON.stringify(frames.map(bestNs)));
 if (bsd.pool.usedBytes !== 0) throw new Error("The rounds leaked");

@@ -66,3 +66,17 @@ export function ratio(ours: number, peers: number): string {
 export function perRuntime<T>(figure: (runtime: Runtime) => T): Record<Runtime, T> {
   return { bun: figure("bun"), deno: figure("deno") };
 }
+
+/** Our time as a ratio to the peer's, and then in seconds. */
+export function timeFigure(oursSeconds: number, peersSeconds: number): string {
+  return `${ratio(oursSeconds, peersSeconds)} (${oursSeconds.toFixed(2)} s)`;
+}
+
+/** The first row is the headings. The columns line up, as `deno fmt` wants them. */
+export function markdownTable(table: readonly string[][]): string {
+  const [headings, ...rows] = table;
+  const widths = headings.map((_, column) => Math.max(...table.map((row) => row[column].length)));
+  return [headings, widths.map((width) => "-".repeat(width)), ...rows]
+    .map((row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`)
+    .join("\n");
+}

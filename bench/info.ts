@@ -6,9 +6,9 @@ import { PCAP_MAGIC } from "../lib/capture/pcap_layout.ts";
 import {
   perRuntime,
   pktbufCommand,
-  ratio,
   type Row,
   scriptCommand,
+  timeFigure,
   timeInTurns,
 } from "./harness.ts";
 import { input } from "./inputs.ts";
@@ -28,10 +28,9 @@ export function measure(folder: string): Row[] {
     ], ROUNDS)
   );
   const row = (work: string, ours: number, peer: string, peers: number, goal: string): Row => {
-    const figures = perRuntime((runtime) => {
-      const timed = seconds[runtime];
-      return `${ratio(timed[ours], timed[peers])} (${timed[ours].toFixed(2)} s)`;
-    });
+    const figures = perRuntime((runtime) =>
+      timeFigure(seconds[runtime][ours], seconds[runtime][peers])
+    );
     return { work, peer, figures, goal };
   };
   return [

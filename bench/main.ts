@@ -1,7 +1,7 @@
 // `npm run bench [-- NAME…]`: prints one table. Progress goes to standard error.
 import process from "node:process";
 import { inScratchFolder } from "../testing/environment.ts";
-import type { Benchmark, Row } from "./harness.ts";
+import { type Benchmark, markdownTable, type Row } from "./harness.ts";
 
 const USUAL = ["replay", "info", "startup", "chain", "memory"];
 /** These take many minutes, so they run only by name. */
@@ -27,8 +27,4 @@ const table = [
   ["Work", "Peer", "Bun", "Deno", "Goal"],
   ...rows.map(({ work, peer, figures, goal }) => [work, peer, figures.bun, figures.deno, goal]),
 ];
-const widths = table[0].map((_, column) => Math.max(...table.map((row) => row[column].length)));
-table.splice(1, 0, widths.map((width) => "-".repeat(width)));
-for (const row of table) {
-  console.log(`| ${row.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`);
-}
+console.log(markdownTable(table));

@@ -1,5 +1,5 @@
 // Whole replays beside tcpdump, which only copies the file.
-import { perRuntime, pktbufCommand, ratio, type Row, timeInTurns } from "./harness.ts";
+import { perRuntime, pktbufCommand, type Row, timeFigure, timeInTurns } from "./harness.ts";
 import { input } from "./inputs.ts";
 
 const ROUNDS = 7;
@@ -23,10 +23,9 @@ export function measure(folder: string): Row[] {
     return Object.fromEntries(Object.keys(commands).map((name, at) => [name, medians[at]]));
   });
   const row = (work: string, ours: string, peer: string, peers: string, goal: string): Row => {
-    const figures = perRuntime((runtime) => {
-      const timed = seconds[runtime];
-      return `${ratio(timed[ours], timed[peers])} (${timed[ours].toFixed(2)} s)`;
-    });
+    const figures = perRuntime((runtime) =>
+      timeFigure(seconds[runtime][ours], seconds[runtime][peers])
+    );
     return { work, peer, figures, goal };
   };
   const tcpdump = "`tcpdump -r FILE -w -`";

@@ -54,7 +54,8 @@ function readFrame(reader: ByteReader, { ports }: Settings): Uint8Array {
   const kind = reader.pick([1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 2, 3, 63]);
   const readPort = () => {
     const byte = reader.byte();
-    return byte < 208 ? byte % ports : byte < 224 ? ports : 255;
+    if (byte < 208) return byte % ports;
+    return byte < 224 ? ports : 255;
   };
   const fields = kind === KIND.command
     ? readCommand(reader, readPort)

@@ -28,7 +28,8 @@ export async function medianOverSeeds(
     const { seconds, foundSize } = await runSeed(seed);
     if (foundSize !== undefined && seconds <= limitSeconds) {
       finds.push({ seconds, size: foundSize });
-    } else if (misses.push(Infinity) >= seeds / 2) return undefined;
+    } else misses.push(Infinity);
+    if (misses.length >= seeds / 2) return undefined;
   }
   return {
     seconds: median([...finds.map(({ seconds }) => seconds), ...misses]),

@@ -1,6 +1,6 @@
 // The results, as Markdown.
 import { formatCount } from "../../lib/base/format.ts";
-import { perRuntime, type Row } from "../harness.ts";
+import { markdownTable, perRuntime, type Row } from "../harness.ts";
 import type { Plan } from "./plan.ts";
 import type { Results } from "./results.ts";
 import { pinningWords, type Trial } from "./trial.ts";
@@ -34,7 +34,7 @@ function foundTable(plan: Plan, results: Results): string {
       return found ? `${formatSeconds(found.seconds)}, ${formatCount(found.size)}` : "missed";
     }),
   ]);
-  return markdown([
+  return markdownTable([
     ["Mutant", "Target", ...tools.map(({ heading }) => heading)],
     ...rows,
     ["Found", "", ...tools.map(({ name }) => foundCount(plan, results, name))],
@@ -43,7 +43,7 @@ function foundTable(plan: Plan, results: Results): string {
 
 function speedTable({ tools, targets }: Plan, { speed }: Results): string {
   const cell = (trial?: Trial) => trial ? `${rate(trial, "runs")}, ${rate(trial, "steps")}` : "";
-  return markdown([
+  return markdownTable([
     ["Target", ...tools.map(({ heading }) => heading)],
     ...targets.map((target) => [target, ...tools.map(({ name }) => cell(speed[target][name]))]),
   ]);
@@ -81,9 +81,4 @@ function rate(trial: Trial | undefined, count: "runs" | "steps"): string {
 
 function formatSeconds(seconds: number): string {
   return seconds < 0.01 ? "<0.01 s" : `${seconds.toFixed(2)} s`;
-}
-
-function markdown([headings, ...rows]: string[][]): string {
-  return [headings, headings.map(() => "---"), ...rows]
-    .map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }

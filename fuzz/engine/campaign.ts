@@ -10,7 +10,7 @@ import { checkWritable, contentName, listInputs, saveInput } from "./store.ts";
 import { Tally } from "./tally.ts";
 
 /** With --keep-going, a campaign ends at this many distinct faults. */
-export const FINDINGS_MAX = 100;
+const FINDINGS_MAX = 100;
 
 export interface CampaignPlan {
   /** Findings' file names begin with it. */

@@ -29,10 +29,8 @@ export function faultOf(thrown: unknown, hiddenFolder?: string): Fault {
     .filter((frame) => hiddenFolder === undefined || !frame.includes(hiddenFolder))
     .map((frame) => frame.replace(`${WORKING_FOLDER}/`, ""));
   const detail = [...new Set(frames)].slice(0, FRAMES_MAX).join("\n") || undefined;
-  const text = String(thrown.message).replaceAll(ALIAS, "").replace(/\s*\n\s*/g, " ").slice(
-    0,
-    MESSAGE_LENGTH_MAX,
-  );
+  const line = String(thrown.message).replaceAll(ALIAS, "").replace(/\s*\n\s*/g, " ");
+  const text = line.slice(0, MESSAGE_LENGTH_MAX);
   if (thrown instanceof InvariantError) return { kind: "invariant", message: text, detail };
   if (text.startsWith("Maximum call stack size exceeded")) {
     const identity = recurringFunction(frames);

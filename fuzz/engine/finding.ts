@@ -51,10 +51,8 @@ function fileOf(
   { sample, fault }: Pick<Hit, "sample" | "fault">,
   { folder, prefix }: Inquiry,
 ): string {
-  return join(
-    folder,
-    `${prefix}-${fault.kind}-${contentName(sample.base64, 8)}${sample.extension}`,
-  );
+  const name = `${prefix}-${fault.kind}-${contentName(sample.base64, 8)}`;
+  return join(folder, name + sample.extension);
 }
 
 async function shrinkAndConfirm(hit: Hit, inquiry: Inquiry): Promise<Conclusion> {
@@ -97,10 +95,8 @@ async function shrinkHit(
   let care = { depth: depthFor(fault), isCareful: needsCare };
   for (; performance.now() < endMs; care = { depth: "loops", isCareful: true }) {
     const task = { type: "shrink", state, isHasty, timeMs: endMs - performance.now() } as const;
-    const { death, journal } = await runJob({ setup, task, ...care }, {
-      ...listener,
-      onMessage,
-    });
+    const order = { setup, task, ...care };
+    const { death, journal } = await runJob(order, { ...listener, onMessage });
     if (!death || (care.isCareful && !journal)) break;
     if (!journal) continue;
     const { position } = journal.next;
@@ -139,8 +135,6 @@ async function replayInput(
   const order = { setup, task: { type: "replay", ...input }, depth, isCareful: true } as const;
   const { death } = await runJob(order, { ...listener, onMessage });
   if (!death || finding) return finding;
-  return replayInput(setup, { ...input, fault: death.fault }, "none", {
-    ...listener,
-    onOutput: undefined,
-  });
+  const silent = { ...listener, onOutput: undefined };
+  return replayInput(setup, { ...input, fault: death.fault }, "none", silent);
 }

@@ -19,11 +19,8 @@ export interface Mutant {
 export function applyMutant(mutant: Mutant, source: string): string {
   const parts = source.split(mutant.find);
   if (parts.length !== 2) {
-    throw new InputError(
-      `Cannot plant ${mutant.name}: its pattern stands ${
-        parts.length - 1
-      } times in ${mutant.file}, not once`,
-    );
+    const places = `${parts.length - 1} times in ${mutant.file}`;
+    throw new InputError(`Cannot plant ${mutant.name}: its pattern stands ${places}, not once`);
   }
   return parts.join(mutant.replace);
 }

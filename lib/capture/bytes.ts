@@ -6,6 +6,7 @@ export interface ByteSource {
   readonly truncated?: boolean;
 }
 
+/** Where a writer's bytes go, in order. */
 export interface ByteSink {
   /** The bytes are the caller's again when this returns. */
   write(bytes: Uint8Array): void;

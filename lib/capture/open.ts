@@ -9,7 +9,7 @@ import { PcapngReader } from "./pcapng_reader.ts";
 import { sniff, SNIFF_BYTES } from "./sniff.ts";
 
 /** A browser may compress a download once more. Deeper nesting only multiplies the size. */
-export const COMPRESSION_LAYERS_MAX = 2;
+const COMPRESSION_LAYERS_MAX = 2;
 
 /** Loaded only for a file that needs it. */
 let hexModule: Promise<typeof import("./hex/reader.ts")> | undefined;
@@ -30,10 +30,9 @@ export async function openCapture(
   for (;;) {
     const [start, whole] = await peek(layers.at(-1) ?? source, SNIFF_BYTES);
     if (start.length < SNIFF_BYTES && whole.truncated) {
+      const format = layers[0]?.format ?? "compressed";
       throw new InputError(
-        `Cannot read ${name}: it is truncated so early that its ${
-          layers[0]?.format ?? "compressed"
-        } data unpacks to nothing`,
+        `Cannot read ${name}: it is truncated so early that its ${format} data unpacks to nothing`,
       );
     }
     if (start.length === 0) throw new InputError(`Cannot read ${name}: it is empty`);

@@ -20,7 +20,7 @@ import {
 } from "./pcapng_layout.ts";
 
 /** The longest block: the largest record, with room for its options. */
-export const PCAPNG_BLOCK_BYTES_MAX = RECORD_BYTES_MAX + 2 * BLOCK_BYTES;
+const PCAPNG_BLOCK_BYTES_MAX = RECORD_BYTES_MAX + 2 * BLOCK_BYTES;
 
 const ABSENT = -1;
 /** Where a packet's flags state its FCS length. */

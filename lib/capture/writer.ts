@@ -5,6 +5,7 @@ import { PcapngWriter } from "./pcapng_writer.ts";
 
 export { type CaptureWriter, WRITER_BUFFER_BYTES, type WriterOptions } from "./block_writer.ts";
 
+/** The formats that can be written. */
 export type CaptureFormat = "pcap" | "pcapng";
 
 /** A writer of little-endian files that keep nanoseconds, wire lengths and link types. */

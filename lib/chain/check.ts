@@ -6,6 +6,7 @@ import { M_EXT, type Slot } from "../pool/records.ts";
 
 import type { Kernel } from "./kernel.ts";
 
+/** For `check` and `checkPool`. */
 export interface CheckOptions {
   /** Accepts a packet length that differs from the chain's, as `m_prepend` and `m_cat` leave it. */
   allowStale?: boolean;

@@ -8,6 +8,7 @@ export const M_WAITOK = 2;
 export const M_DONTWAIT = M_NOWAIT;
 /** NetBSD's name for `M_WAITOK`. */
 export const M_WAIT = M_WAITOK;
+/** Whether an allocation may wait. Injected failures pass by one that may. */
 export type How = typeof M_NOWAIT | typeof M_WAITOK;
 
 /** The type of a buffer that holds packet data. This is the default. */

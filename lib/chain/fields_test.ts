@@ -11,6 +11,14 @@ for (const make of [freebsd, netbsd]) {
   const fresh = () => make(new Pool());
   const name = make.name;
 
+  test(`${name}: MGET gives a buffer of the type asked for, and set_m_type changes it`, () => {
+    const bsd = fresh();
+    const m = bsd.MGET(bsd.M_NOWAIT, bsd.MT_CONTROL)!;
+    assert.deepEqual([bsd.m_type(m), bsd.m_pkthdr(m)], [bsd.MT_CONTROL, null]);
+    bsd.set_m_type(m, bsd.MT_DATA);
+    assert.equal(bsd.m_type(m), bsd.MT_DATA);
+  });
+
   test(`${name}: a driver can fill a buffer through its fields`, () => {
     const bsd = fresh();
     const m = bsd.m_getcl(bsd.M_PKTHDR | bsd.M_BCAST)!;

@@ -2,7 +2,8 @@
 import { InputError } from "../base/errors.ts";
 import type { Profile, ProfileName } from "./profile.ts";
 
-type Wording = string | Readonly<Record<ProfileName, string>>;
+/** The same for both kernels, or one for each. */
+export type Wording = string | Readonly<Record<ProfileName, string>>;
 
 const PANIC = "panic";
 
@@ -148,6 +149,7 @@ export const HAZARDS = {
   ],
 } as const satisfies Record<string, readonly [kernel: Wording, safe: Wording]>;
 
+/** The mistake that a `HazardError` refuses, such as `double free`. */
 export type HazardKind = keyof typeof HAZARDS;
 
 /** A call that the kernel would have answered with corrupt data or a panic. It changed nothing. */

@@ -1,9 +1,9 @@
 // A chain as plain data.
 import { KERNEL_FLAGS, M_RDONLY, type Slot } from "../pool/records.ts";
-
 import { FREEBSD_FLAGS } from "./constants.ts";
 import type { Kernel } from "./kernel.ts";
 
+/** One buffer as it was when `inspect` was called. */
 export interface BufferInfo {
   /** Its place among the pool's allocations, from 1. */
   id: number;

@@ -21,7 +21,7 @@ function pour(
   length: number,
   newPiece: NewPiece,
   pieceBytes: () => number,
-) {
+): Slot | null {
   let head: Slot | null = null;
   let tail: Slot | null = null;
   let donor: Slot | null = source;
@@ -47,7 +47,13 @@ function pour(
 }
 
 /** The first buffer of a copy gets a copy of the header of `source`. */
-function newPacketPiece(k: Kernel, source: Slot, cluster: boolean, first: boolean, type: number) {
+function newPacketPiece(
+  k: Kernel,
+  source: Slot,
+  cluster: boolean,
+  first: boolean,
+  type: number,
+): Slot | null {
   const slot = k.newBuffer(cluster, first, type);
   if (slot === null || !first || copyHeader(k, slot, source)) return slot;
   return k.abandon(slot);

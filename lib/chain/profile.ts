@@ -3,6 +3,7 @@ import { InputError } from "../base/errors.ts";
 import { FREEBSD_CONSTANTS, FREEBSD_FLAGS, NETBSD_CONSTANTS, NETBSD_FLAGS } from "./constants.ts";
 
 export const PROFILE_NAMES = ["freebsd", "netbsd"] as const;
+/** Which kernel is modelled. */
 export type ProfileName = typeof PROFILE_NAMES[number];
 
 export interface Profile {
@@ -40,7 +41,9 @@ export interface Profile {
   readonly defragInlineBytes: number;
 }
 
-function sizesOf(constants: typeof FREEBSD_CONSTANTS | typeof NETBSD_CONSTANTS) {
+type Sizes = Pick<Profile, "MSIZE" | "MLEN" | "MHLEN" | "MINCLSIZE" | "M_COPYALL">;
+
+function sizesOf(constants: Sizes): Sizes {
   const { MSIZE, MLEN, MHLEN, MINCLSIZE, M_COPYALL } = constants;
   return { MSIZE, MLEN, MHLEN, MINCLSIZE, M_COPYALL };
 }

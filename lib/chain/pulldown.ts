@@ -28,7 +28,7 @@ function makeContiguous(
   position: number,
   length: number,
   anywhere: boolean,
-) {
+): Slot | null {
   const held = slot.len - position;
   const missing = length - held;
 

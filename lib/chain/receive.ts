@@ -90,7 +90,7 @@ function fill(
   start: number,
   kept: number,
   length: number,
-) {
+): number {
   const count = Math.min(length, slot.end - slot.data);
   slot.len = count;
   if (kept > 0) k.writeFresh(slot, bytes, start, Math.min(count, kept));
@@ -104,7 +104,7 @@ function addRun(
   start: number,
   kept: number,
   length: number,
-) {
+): boolean {
   let tail = last;
   for (let done = 0; done < length;) {
     const slot = k.newBuffer(length - done >= k.profile.MINCLSIZE, false, MT_DATA);
@@ -163,7 +163,7 @@ function copyWith(
   bytes: Uint8Array,
   start: number,
   copy: DeviceCopy,
-) {
+): Slot | null {
   try {
     for (let slot = head, at = start; slot !== null; at += slot.len, slot = slot.next) {
       at %= bytes.length;

@@ -8,6 +8,7 @@ const PAGES_MAX = 5;
 const HEADER_BYTES_MAX = 23;
 const TRAILER_BYTES_MAX = 64;
 
+/** For `extpg`. */
 export interface UnmappedOptions {
   /** How many of the first bytes are framing, not pages: up to 23. */
   headerBytes?: number;

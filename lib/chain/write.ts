@@ -43,9 +43,8 @@ function requireOwn(k: Kernel, slot: Slot, place: number): void {
     throw k.hazard("write to read-only storage", rule);
   }
   if (slot.isShared) {
-    const rule = `byte ${place} must be writable, but ${
-      slot.store!.refs
-    } buffers share its storage`;
+    const { refs } = slot.store!;
+    const rule = `byte ${place} must be writable, but ${refs} buffers share its storage`;
     throw k.hazard("write to shared storage", rule);
   }
   requireUnsealed(k, slot, 1);
@@ -77,7 +76,13 @@ export function copybackInline(k: Kernel, head: Slot, off: number, bytes: Uint8A
 }
 
 /** The gap and the data go into new buffers as one run, and the trailing space stays unused. */
-function copybackPastEnd(k: Kernel, head: Slot, off: number, bytes: Uint8Array, total: number) {
+function copybackPastEnd(
+  k: Kernel,
+  head: Slot,
+  off: number,
+  bytes: Uint8Array,
+  total: number,
+): void {
   if (bytes.length === 0 && head.hasHeader && k.allocator.wouldAdmit(k.mbufs.costBytes)) {
     throw emptyWrite(k, off, total);
   }

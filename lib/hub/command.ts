@@ -19,16 +19,19 @@ export const COMMAND_NAMES = [
   "flush",
 ] as const;
 
+/** The status byte of a reply. */
 export const STATUS = { done: 0, unknownOpcode: 1, badArgument: 2, listTooLong: 3 } as const;
 
 /** As a route's port, this leaves the address with none. */
 export const NO_PORT = 255;
 
+/** Sends an address's frames to a port. Port 255 removes its route. */
 export interface Route {
   address: number;
   port: number;
 }
 
+/** A command as a value. `encodeCommand` makes its frame. */
 export type Command =
   | { name: "ping"; data: Uint8Array }
   | { name: "stats"; port: number }
@@ -127,6 +130,7 @@ function refusal(status: number): Refusal {
   return { name: "refused", status };
 }
 
+/** The reply to `stats`: one port's counts and queue, and the use of the whole pool. */
 export interface PortStats {
   received: number;
   sent: number;

@@ -2,6 +2,7 @@ import type { Hub } from "./hub.ts";
 import type { DropCause } from "./observer.ts";
 import type { WaitSummary } from "./waits.ts";
 
+/** What a hub has done, over all its ports. */
 export interface HubFigures {
   received: number;
   /** The offers of flooded packets beyond each one's first. */
@@ -15,6 +16,7 @@ export interface HubFigures {
   waitNs: WaitSummary;
 }
 
+/** What one port has done. */
 export interface PortFigures {
   received: number;
   sent: number;

@@ -1,6 +1,7 @@
 // The hub's wire format. A frame's first byte is its kind × 4 + its size class.
 
 export const FRAME_SIZES = [64, 128, 256, 512] as const;
+/** A frame's length in bytes, with its CRC. */
 export type FrameSize = typeof FRAME_SIZES[number];
 export const FRAME_BYTES_MAX = 512;
 /** The size of a reply and of a congestion message. */
@@ -24,6 +25,7 @@ export const FIELD = {
 
 export const FLOOD_ADDRESS = 255;
 
+/** A frame that the hub forwards by its destination address. */
 export interface DataFrame {
   type: "data";
   /** 1, the default, or 4 to 63. */
@@ -44,6 +46,7 @@ export interface CommandFrame {
   sizeBytes?: FrameSize;
 }
 
+/** The hub's answer to the command with this opcode and tag. */
 export interface ReplyFrame {
   type: "reply";
   opcode: number;
@@ -52,11 +55,13 @@ export interface ReplyFrame {
   data: Uint8Array;
 }
 
+/** Tells a port's device that its packet found no room in the pool. */
 export interface CongestionFrame {
   type: "congestion";
   port: number;
 }
 
+/** Any hub frame, as `encodeFrame` takes it and `decodeFrame` gives it. */
 export type Frame = DataFrame | CommandFrame | ReplyFrame | CongestionFrame;
 
 export function kindOf(firstByte: number): number {

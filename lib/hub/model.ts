@@ -18,6 +18,7 @@ export interface SentFrame {
   endNs: number;
 }
 
+/** The figures of a `HubModel` so far. */
 export interface HubModelReport {
   hub: HubFigures;
   pool: { budgetBytes: number; usedBytes: number; peakBytes: number };

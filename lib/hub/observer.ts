@@ -12,6 +12,7 @@ export const DROP_CAUSES = [
   "incomplete",
   "flushed",
 ] as const;
+/** Why a hub lost a packet. */
 export type DropCause = typeof DROP_CAUSES[number];
 
 /** Watches a hub without changing it. Each call comes at the hub's present time. */

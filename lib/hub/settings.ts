@@ -2,8 +2,10 @@ import { formatCount } from "../base/format.ts";
 
 /** In the order of their numbers in the `policy` command. */
 export const POLICIES = ["shared", "static", "dynamic", "pushout"] as const;
+/** How the queues share the pool. */
 export type Policy = typeof POLICIES[number];
 
+/** A hub's ports, pool and policy, as the flags of `replay` set them. */
 export interface HubSettings {
   /** How many full-duplex ports there are. */
   ports: number;

@@ -134,19 +134,14 @@ function fieldsOfKind(
     ];
   }
   if (kind === KIND.congestion) {
-    return ["congestion", ["port", FIELD.port, String(frame[FIELD.port])], [
-      "zeros",
-      FIELD.port + 1,
-    ]];
+    const port: Field = ["port", FIELD.port, String(frame[FIELD.port])];
+    return ["congestion", port, ["zeros", FIELD.port + 1]];
   }
   const destination = frame[FIELD.destination];
+  const flood = destination === FLOOD_ADDRESS ? " flood" : "";
   return [
     "data",
-    [
-      "destination",
-      FIELD.destination,
-      `${destination}${destination === FLOOD_ADDRESS ? " flood" : ""}`,
-    ],
+    ["destination", FIELD.destination, `${destination}${flood}`],
     ["source", FIELD.source, String(frame[FIELD.source])],
     ["payload", FIELD.payload],
   ];
@@ -169,10 +164,10 @@ function describeArguments(opcode: number, bytes: Uint8Array): string | undefine
       if (routes.length > ROUTES_NAMED_MAX) routes.splice(ROUTES_NAMED_MAX, Infinity, "…");
       return [plural(command.routes.length, "route"), ...routes].join(" ");
     }
-    case "limit":
-      return `port ${command.port}, ${
-        command.limitBytes === 0 ? "no limit" : plural(command.limitBytes, "byte")
-      }`;
+    case "limit": {
+      const limit = command.limitBytes === 0 ? "no limit" : plural(command.limitBytes, "byte");
+      return `port ${command.port}, ${limit}`;
+    }
     case "policy":
       return `${command.policy}, alpha ${command.alpha}`;
     case "link":

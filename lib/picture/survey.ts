@@ -9,7 +9,7 @@ import { findHeaders, guessLinkType, type Span } from "../protocol/headers.ts";
 import { type BufferLayout, type Layout, placeSpans, type SharedStorage } from "./layout.ts";
 
 /** A layout holds a copy of each chain's bytes, which sharing can multiply past any pool's size. */
-export const PICTURE_BYTES_MAX = 512 * 2 ** 20;
+const PICTURE_BYTES_MAX = 512 * 2 ** 20;
 
 /** Says where the headers of the chain with this name and these bytes lie. */
 export type SpanFinder = (name: string, bytes: Uint8Array) => Span[];
@@ -85,6 +85,7 @@ function lettersOf(index: number): string {
 
 /** The buffers' rows show these already. */
 const DRAWN_FLAGS = ["M_EXT", "M_PKTHDR", "M_RDONLY", "M_EXTPG", "M_CLUSTER"];
+const NAMED_FIELDS = ["rcvif", "ether_vtag", "rcv_tstmp", "flowid", "fibnum", "tso_segsz"] as const;
 const TAGS_NAMED_MAX = 4;
 
 function factsOf(bsd: Bsd, m: Mbuf): string[] {
@@ -92,9 +93,7 @@ function factsOf(bsd: Bsd, m: Mbuf): string[] {
   if (bsd.m_type(m) !== bsd.MT_DATA) facts.push(`type ${bsd.m_type(m)}`);
   const header = bsd.m_pkthdr(m);
   if (header === null) return facts;
-  for (
-    const field of ["rcvif", "ether_vtag", "rcv_tstmp", "flowid", "fibnum", "tso_segsz"] as const
-  ) {
+  for (const field of NAMED_FIELDS) {
     if (header[field] !== 0) facts.push(`${field} ${header[field]}`);
   }
   for (const [flag, bit] of Object.entries(CSUM_FLAGS)) {

@@ -52,8 +52,8 @@ function heading({ idWidth, sizeWidth, figureWidth }: Table): string {
 function bufferRows(buffer: BufferLayout, table: Table): string[] {
   const { chain, colors, changes, idWidth } = table;
   const earlier = changes?.earlier(buffer);
-  const touched = changes?.touchedBuffer(buffer);
-  const mark = !touched ? " " : earlier ? colors.yellow("~") : colors.green("+");
+  const change = earlier ? colors.yellow("~") : colors.green("+");
+  const mark = changes?.touchedBuffer(buffer) ? change : " ";
   const notes = bufferNotes(buffer, chain);
   if (changes?.rewritten(buffer)) notes.push("rewritten");
   const notesColumn = heading(table).length + 2;
@@ -75,7 +75,8 @@ function placeOf({ store, size, headroom, length }: BufferLayout): string {
 }
 
 function paintOf(buffer: BufferLayout, colors: Palette): Paint {
-  return buffer.sharedAs ? colors.magenta : buffer.readOnly ? colors.yellow : colors.cyan;
+  if (buffer.sharedAs) return colors.magenta;
+  return buffer.readOnly ? colors.yellow : colors.cyan;
 }
 
 function cells(buffer: BufferLayout, table: Table, paintData: Paint, paintRoom: Paint): string {
@@ -93,5 +94,6 @@ function cells(buffer: BufferLayout, table: Table, paintData: Paint, paintRoom: 
 }
 
 function glyphOf(buffer: BufferLayout): string {
-  return buffer.readOnly ? GLYPH.readOnly : buffer.sharedAs ? GLYPH.shared : GLYPH.data;
+  if (buffer.readOnly) return GLYPH.readOnly;
+  return buffer.sharedAs ? GLYPH.shared : GLYPH.data;
 }

@@ -1,7 +1,7 @@
 // The table of a packet's headers: a staircase, with a line through it wherever a buffer begins.
 import { plural } from "../base/format.ts";
 import type { ChainLayout, PlacedSpan } from "./layout.ts";
-import { COLUMNS, NO_COLORS, type Palette } from "./palette.ts";
+import { COLUMNS, NO_COLORS, type Paint, type Palette } from "./palette.ts";
 import { layStrip, type Piece, SPANS_MAX } from "./strip.ts";
 import { spanFaults } from "./words.ts";
 
@@ -42,7 +42,7 @@ function table(chain: ChainLayout, colors: Palette): string[] {
   );
   const noteColumn = labelWidth + stripRow(spans[0], pieces, NO_COLORS).length + 2;
   const rows = spans.flatMap((span, index) => {
-    const paint = span.straddles ? colors.red : span.misalignedBy ? colors.yellow : String;
+    const paint = notePaint(span, colors);
     const row = label(span.name, span.offset, span.length) + stripRow(span, pieces, colors);
     const note = notes[index];
     if (note === "") return [row.trimEnd()];
@@ -72,11 +72,22 @@ function bufferNames(chain: ChainLayout, pieces: readonly Piece[], room: number)
 
 function stripRow(span: PlacedSpan, pieces: readonly Piece[], colors: Palette): string {
   const glyphs = span.isHeader ? GLYPHS.header : GLYPHS.other;
-  const paint = span.straddles ? colors.red : span.isHeader ? colors.blue : colors.dim;
+  const paint = barPaint(span, colors);
   return pieces.map((piece) => {
     const own = piece.span === span;
-    const line = !piece.begins ? "" : own && !piece.leads ? paint(glyphs.cut) : colors.dim("│");
+    const boundary = own && !piece.leads ? paint(glyphs.cut) : colors.dim("│");
+    const line = piece.begins ? boundary : "";
     if (!own) return line + " ".repeat(piece.width);
     return line + paint((piece.minced ? glyphs.cut : glyphs.whole).repeat(piece.width));
   }).join("");
+}
+
+function notePaint(span: PlacedSpan, colors: Palette): Paint {
+  if (span.straddles) return colors.red;
+  return span.misalignedBy > 0 ? colors.yellow : String;
+}
+
+function barPaint(span: PlacedSpan, colors: Palette): Paint {
+  if (span.straddles) return colors.red;
+  return span.isHeader ? colors.blue : colors.dim;
 }

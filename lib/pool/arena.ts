@@ -2,7 +2,7 @@ import { InputError } from "../base/errors.ts";
 import { formatBytes } from "../base/format.ts";
 
 /** Every address fits a signed 32-bit integer. */
-export const ARENA_BYTES_MAX = 2 ** 31 - 2 ** 16;
+const ARENA_BYTES_MAX = 2 ** 31 - 2 ** 16;
 
 /** Up to here a loop is quicker than a call into the runtime. */
 const WORD_LOOP_BYTES_MAX = 64;

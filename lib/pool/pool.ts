@@ -9,10 +9,10 @@ import type { Origin } from "./records.ts";
 import { type Leak, leaksOf, type PoolStatistics, statisticsOf } from "./statistics.ts";
 import type { PoolClock } from "./zone.ts";
 
-export const BUDGET_BYTES_DEFAULT = 64 * 2 ** 20;
+const BUDGET_BYTES_DEFAULT = 64 * 2 ** 20;
 export const BUDGET_BYTES_MAX = 16 * 2 ** 30;
-export const CELL_BYTES_MAX = 2 ** 20;
-export const SCRATCH_BYTES_MAX = 2 ** 30;
+const CELL_BYTES_MAX = 2 ** 20;
+const SCRATCH_BYTES_MAX = 2 ** 30;
 
 export const PIECES_DEFAULT = 2 ** 19;
 
@@ -23,6 +23,7 @@ const MBUF_BYTES_MAX = 512;
 /** The arena's room for each piece that `cut` may make. */
 const PIECE_ROOM_BYTES = 64;
 
+/** For `new Pool`. Each may be left out. */
 export interface PoolOptions {
   /** The most that the buffers in use may cost. The default is 64 MiB. */
   budgetBytes?: number;

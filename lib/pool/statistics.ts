@@ -2,6 +2,7 @@ import type { Allocator } from "./allocator.ts";
 import type { Mbuf, Origin } from "./records.ts";
 import type { ZoneName } from "./zone.ts";
 
+/** One kind of storage, counted in items as `netstat -m` does. */
 export interface ZoneStatistics {
   name: ZoneName;
   /** What one item takes from the budget. 0 where that varies, or is nothing. */
@@ -16,6 +17,7 @@ export interface ZoneStatistics {
   peakPacket: number;
 }
 
+/** A pool's use and its peak, in all and by zone. */
 export interface PoolStatistics {
   budgetBytes: number;
   usedBytes: number;

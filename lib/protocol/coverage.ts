@@ -105,5 +105,6 @@ export class Coverage {
 
 function transportHeaderBytes(kind: Kind): number {
   if (kind === KIND.tcp) return TCP.size;
-  return kind === KIND.udp ? UDP.size : kind === KIND.sctp ? SCTP.size : 0;
+  if (kind === KIND.udp) return UDP.size;
+  return kind === KIND.sctp ? SCTP.size : 0;
 }

@@ -24,6 +24,7 @@ export interface ReplayOutput {
   port?: number;
 }
 
+/** The hub and the pace as for `replay`, and what `sizePool` is to look for. */
 export interface SizeOptions extends Partial<HubSettings>, StoreOptions, ArrivalOptions {
   /** The most loss to allow, as a share. The default is 0. */
   loss?: number;

@@ -81,6 +81,7 @@ function fasterPort(settings: HubSettings, { port, load }: Overload): Partial<Hu
 
 /** To a size that is short to type: whole KiB, or whole MiB where that adds under 2%. */
 export function roundUp(bytes: number): number {
-  const unit = bytes < 2 ** 10 ? 1 : bytes < 50 * 2 ** 20 ? 2 ** 10 : 2 ** 20;
+  const roundUnit = bytes < 50 * 2 ** 20 ? 2 ** 10 : 2 ** 20;
+  const unit = bytes < 2 ** 10 ? 1 : roundUnit;
   return Math.min(Math.ceil(bytes / unit) * unit, POOL_BYTES_MAX);
 }

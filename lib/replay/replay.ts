@@ -17,6 +17,7 @@ import type { Offload, OffloadOptions } from "./offload.ts";
 import type { PoolFigures, ReplayReport } from "./report.ts";
 import { Simulation, WORKSPACE_BYTES, workspaceIn } from "./simulation.ts";
 
+/** What the flags of `pktbuf replay` set. Each may be left out. */
 export interface ReplayOptions
   extends Partial<HubSettings>, StoreOptions, ArrivalOptions, OffloadOptions {
   /** Checks every invariant after every event, and throws an `InvariantError` if one breaks. */

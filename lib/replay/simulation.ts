@@ -11,7 +11,7 @@ import type { Pool } from "../pool/pool.ts";
 import type { Arrival, ArrivalSink } from "./arrivals.ts";
 
 /** The most that waits for slow devices, counting 128 bytes for each record besides its own. */
-export const BACKLOG_BYTES_MAX = 64 * 1024 * 1024;
+const BACKLOG_BYTES_MAX = 64 * 1024 * 1024;
 
 /** Room for that much, with the waste at the ends of its pages. */
 const BACKLOG_ROOM_BYTES = BACKLOG_BYTES_MAX * 1.5;

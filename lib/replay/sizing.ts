@@ -18,6 +18,7 @@ export interface PolicySize {
   curve?: LossPoint[];
 }
 
+/** Each policy's smallest pool, as `sizePool` gives it. */
 export interface SizeReport {
   /** The most loss that was allowed. */
   target: number;

@@ -99,7 +99,7 @@ function define(profiles: readonly ProfileName[], usage: string, entry: Entry<Bs
   const target = words[1] === "=" ? words.splice(0, 2)[0] : null;
   const [name, ...rest] = words;
   const parameters = rest.map((word) => parameterOf(word, signed));
-  const binds = target === null ? "nothing" : target === rest[0] ? "head" : "new";
+  const binds = bindingOf(target, rest[0]);
   return {
     name,
     profiles,
@@ -113,6 +113,11 @@ function define(profiles: readonly ProfileName[], usage: string, entry: Entry<Bs
     failure,
     run,
   };
+}
+
+function bindingOf(target: string | null, firstParameter?: string): Call["binds"] {
+  if (target === null) return "nothing";
+  return target === firstParameter ? "head" : "new";
 }
 
 function parameterOf(word: string, signed: boolean): Parameter {

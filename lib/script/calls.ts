@@ -41,10 +41,6 @@ export function findCall(name: string, profile: ProfileName): Call | undefined {
   return BY_NAME[profile].get(name);
 }
 
-export function usageOf(call: Call): string {
-  return call.usage;
-}
-
 /** Why `name` is no call of the profile, with the likeliest remedy. */
 export function unknownCall(name: string, profile: ProfileName): string {
   const other = CALLS.find((call) => call.name === name)?.profiles[0];

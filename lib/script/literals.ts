@@ -22,12 +22,13 @@ export function readInteger(word: string, reject: Reject, must = "a whole number
 }
 
 export function readData(word: string, reject: Reject): Data {
-  const data = word.startsWith('"')
-    ? readText(word.slice(1, -1), reject)
-    : /^0x/i.test(word)
-    ? readHex(word.slice(2), reject)
-    : readPattern(word, reject);
+  const data = readAnyForm(word, reject);
   return data.length <= DATA_BYTES_MAX ? data : reject(`at most ${formatBytes(DATA_BYTES_MAX)}`);
+}
+
+function readAnyForm(word: string, reject: Reject): Data {
+  if (word.startsWith('"')) return readText(word.slice(1, -1), reject);
+  return /^0x/i.test(word) ? readHex(word.slice(2), reject) : readPattern(word, reject);
 }
 
 function readPattern(word: string, reject: Reject): Data {

@@ -1,9 +1,9 @@
 // The reference of calls and hazards, as Markdown. docs/calls.md ends with it.
-import { HAZARDS } from "../chain/hazards.ts";
+import { HAZARDS, type Wording } from "../chain/hazards.ts";
 import { PROFILES } from "../chain/profile.ts";
 import { type Call, CALLS, failureOf } from "./calls.ts";
 
-export const REFERENCE_MARK =
+const REFERENCE_MARK =
   "<!-- From here on, this page is made by: UPDATE_DOCS=1 bun test lib/script/reference -->";
 
 /** The page, with all that follows the mark made anew. */
@@ -32,7 +32,7 @@ function callEntry(call: Call): string {
 }
 
 function hazardSection(): string[] {
-  const word = (wording: string | Record<"freebsd" | "netbsd", string>) =>
+  const word = (wording: Wording): string =>
     typeof wording === "string"
       ? wording
       : `${wording.freebsd} (FreeBSD); ${wording.netbsd} (NetBSD)`;

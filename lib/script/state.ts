@@ -1,16 +1,17 @@
 // The state after a statement, as the vectors and `run --json` have it.
-
+import { crc32 } from "../base/crc32.ts";
 import type { Bsd } from "../chain/bsd.ts";
 import type { BufferInfo } from "../chain/inspect.ts";
 import type { Mbuf } from "../pool/records.ts";
 import type { Result } from "./call.ts";
-import { crc32 } from "../base/crc32.ts";
 
+/** One buffer of a `ChainState`. */
 export type BufferState = Pick<
   BufferInfo,
   "store" | "size" | "off" | "len" | "pkthdr" | "refs" | "writable"
 >;
 
+/** A chain's length, the CRC-32 of its data, and its buffers. */
 export interface ChainState {
   /** Null without a packet header. */
   pktlen: number | null;
@@ -18,6 +19,7 @@ export interface ChainState {
   mbufs: BufferState[];
 }
 
+/** A statement's result, and every named chain after it. */
 export interface State {
   result: Result;
   chains: Record<string, ChainState>;

@@ -6,6 +6,7 @@ export { type Data, dataBytes } from "./data.ts";
 /** A chain's name or `all`; a number; whether an optional word is there; or DATA. */
 export type Argument = string | number | boolean | Data;
 
+/** One call of a chain script, as `parseScript` gives it. */
 export interface Statement {
   /** The name before `=`. */
   target: string | null;

@@ -20,7 +20,7 @@ import { SizeMix } from "./sizes.ts";
 import { UdpBuilder } from "./udp.ts";
 
 /** A year, so that even a run of long pauses ends within a capture's 32 bits of seconds. */
-export const TRAFFIC_SECONDS_MAX = 31_557_600;
+const TRAFFIC_SECONDS_MAX = 31_557_600;
 
 /** The default timeout, and a nanosecond for the rounding of timestamps. */
 const SILENCE_PS = (DEFAULT_SETTINGS.frameTimeoutNs + 1) * 1000;

@@ -1,12 +1,15 @@
 import { formatCount } from "../base/format.ts";
 import { completeSettings } from "../hub/settings.ts";
 
+/** Every pattern that `generate` knows. */
 export const PATTERNS = ["uniform", "incast", "burst", "hog", "commands"] as const;
+/** Who sends what to whom. */
 export type Pattern = typeof PATTERNS[number];
 
 /** The Internet mix, one size, or every size of a range alike. In bytes on the wire. */
 export type Sizes = "imix" | number | { least: number; most: number };
 
+/** What `generate` is to make. All but the pattern have defaults. */
 export interface TrafficOptions {
   pattern: Pattern;
   /** How many packets or frames there are in all. */

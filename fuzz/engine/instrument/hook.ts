@@ -35,7 +35,8 @@ export async function installHook(
       return { contents: source, loader: /\.[cm]?ts$/.test(path) ? "ts" : "js" };
     }
   };
-  ("Bun" in globalThis ? hookBun : hookDeno)({
+  const hook = "Bun" in globalThis ? hookBun : hookDeno;
+  hook({
     filter: mutantFile ? new RegExp(`${probed.source}|^${exactly(mutantFile)}$`) : probed,
     load: (path) => loaded.get(path) ?? loaded.set(path, compile(path)).get(path)!,
     library: codeFile("lib/mod.ts"),

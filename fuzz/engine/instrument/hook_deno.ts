@@ -23,10 +23,8 @@ export function hookDeno({ filter, load, library }: Loader): void {
   nodeModule.registerHooks({
     resolve(specifier, context, next) {
       const wanted = specifier === "pktbuf" ? pathToFileURL(library).href : specifier;
-      const url = resolveUrl(wanted, {
-        ...context,
-        parentURL: context.parentURL?.replace(ALIAS, ""),
-      }, next);
+      const parentURL = context.parentURL?.replace(ALIAS, "");
+      const url = resolveUrl(wanted, { ...context, parentURL }, next);
       const isAliased = !context.conditions.includes("require") && needsAlias(pathOf(url));
       return { url: isAliased ? url + ALIAS : url, shortCircuit: true };
     },

@@ -7,7 +7,7 @@ import { ALARM, type Vitals } from "./vitals.ts";
 const CHECK_EVERY_MS = 10;
 
 /** Thrown through the target's code to get out of it. */
-export class Interruption extends Error {}
+class Interruption extends Error {}
 
 export class Guard {
   /** Signatures of faults that need not be traced back to their input. */

@@ -64,20 +64,13 @@ async function findSimpler<Input>(
     // Each try costs a process, and lower values would only bring the memory down to the limit.
     if (state.fault.kind === "memory" && target.size(candidate) >= state.sample.size) continue;
     if (isCareful) {
-      channel.writeJournal(sampleOf(target, candidate), {
-        run: 0,
-        stage: 0,
-        position: position + 1,
-      });
+      const next = { run: 0, stage: 0, position: position + 1 };
+      channel.writeJournal(sampleOf(target, candidate), next);
     }
     const fault = await guard.run(target, candidate, coverage);
     if (fault && signature(fault) === wanted) {
-      return [candidate, {
-        sample: sampleOf(target, candidate),
-        fault,
-        position,
-        isFullPass: false,
-      }];
+      const sample = sampleOf(target, candidate);
+      return [candidate, { sample, fault, position, isFullPass: false }];
     }
   }
   return undefined;

@@ -264,7 +264,7 @@ function* lowered(
 }
 
 /** Inputs of the same length with a range set to zero, the longest first. */
-export function* zeroBytes(bytes: Uint8Array): Generator<Uint8Array> {
+function* zeroBytes(bytes: Uint8Array): Generator<Uint8Array> {
   for (const [start, end] of coarseCuts(bytes.length)) {
     if (bytes.subarray(start, end).some((byte) => byte !== 0)) {
       yield new Uint8Array(bytes).fill(0, start, end);

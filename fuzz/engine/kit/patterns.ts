@@ -42,9 +42,8 @@ function repeated(token: string, reader: Reader): string {
   const group = token.startsWith("(") ? alternatives(reader) : undefined;
   const count = Math.min(repeatCount(reader), LENGTH_MAX);
   if (MATCHES_NOTHING.test(token) || /^\(\?<?[=!]/.test(token)) return "";
-  return Array.from({ length: count }, () => group ?? reader.random.pick(membersOf(token))).join(
-    "",
-  );
+  const draw = (): string => group ?? reader.random.pick(membersOf(token));
+  return Array.from({ length: count }, draw).join("");
 }
 
 function repeatCount(reader: Reader): number {

@@ -19,7 +19,7 @@ const random = new Random(1);
 const NOISE = Uint8Array.from({ length: BYTES_MAX + 256 }, () => random.below(256));
 
 /** Bytes that differ from step to step, so that a stale copy shows. Step 0 is the storage. */
-export function newBytes(length: number, stepNumber: number): Uint8Array {
+function newBytes(length: number, stepNumber: number): Uint8Array {
   const start = (stepNumber * 37) % 256;
   return NOISE.slice(start, start + length);
 }

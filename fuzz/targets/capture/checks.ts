@@ -58,9 +58,8 @@ function matchesModel(file: Uint8Array, outcome: Outcome): Breach {
   const agrees = (ending === "whole") === (outcome.ending === "whole") &&
     packets.length === outcome.packets.length;
   if (agrees || ending === "odd") return firstDifference(outcome.packets, packets);
-  return `it was ${
-    describeEnding(outcome)
-  }, but the model finds it ${ending} after ${packets.length}`;
+  const expected = `${ending} after ${packets.length}`;
+  return `it was ${describeEnding(outcome)}, but the model finds it ${expected}`;
 }
 
 async function sameInPieces(file: Uint8Array, outcome: Outcome, random: Random): Promise<Breach> {

@@ -31,11 +31,11 @@ function hexOf(frame: Uint8Array): string {
 const FORMS: readonly ((frame: Uint8Array) => string)[] = [
   (frame) =>
     `09:30:44.514026 IP a > b\n${dump(frame, (row) => `\t0x${row.offset}:  ${row.words}`)}`,
-  (frame) =>
-    `1553160644.514026 ARP\n${
-      dump(frame, (row) =>
-        `\t0x${row.offset}:  ${row.words.padEnd(39)}  ${row.text.replaceAll(" ", ".")}`)
-    }`,
+  (frame) => {
+    const line = ({ offset, words, text }: Row): string =>
+      `\t0x${offset}:  ${words.padEnd(39)}  ${text.replaceAll(" ", ".")}`;
+    return `1553160644.514026 ARP\n${dump(frame, line)}`;
+  },
   (frame) => `${dump(frame, (row) => `${row.offset}  ${row.pairs.padEnd(47)}   ${row.text}`)}\n`,
   (frame) => dump(frame, (row) => `${row.offset}   ${row.pairs}`),
   (frame) => dump(frame, (row) => `0000${row.offset}: ${row.words.padEnd(39)}  ${row.text}`),

@@ -21,9 +21,8 @@ export function describeSent({ port, timePs, bytes }: Sent, other?: Sent): strin
 }
 
 export function describeDrop({ port, timePs, cause, record }: Drop): string {
-  return `dropped a frame of record ${record} as ${cause} on port ${port} at ${
-    describeTime(timePs)
-  }`;
+  const place = `on port ${port} at ${describeTime(timePs)}`;
+  return `dropped a frame of record ${record} as ${cause} ${place}`;
 }
 
 export function describeLevel({ timePs, usedBytes }: Level): string {

@@ -42,10 +42,8 @@ export function decodeInput(bytes: Uint8Array): HubInput {
   const settings = settingsOf(hasFlags ? words.slice(COMMAND.length) : []);
   const stray = records.findIndex(({ port }) => port >= settings.ports);
   if (stray >= 0) {
-    const cause = `it is on interface ${
-      records[stray].port
-    }, but the hub has ${settings.ports} ports`;
-    throw refusal(stray, cause);
+    const { port } = records[stray];
+    throw refusal(stray, `it is on interface ${port}, but the hub has ${settings.ports} ports`);
   }
   return { settings, steps: stepsOf(records) };
 }

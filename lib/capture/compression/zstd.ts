@@ -9,7 +9,7 @@ import { ZSTD_BLOCK_BYTES_MAX } from "./zstd_literals.ts";
 import { SequenceDecoder } from "./zstd_sequences.ts";
 
 /** What `zstd` itself accepts by default, and what `--long` and `--ultra -22` use. */
-export const ZSTD_WINDOW_BYTES_MAX = 128 * 1024 * 1024;
+const ZSTD_WINDOW_BYTES_MAX = 128 * 1024 * 1024;
 
 const FLAG = { checksum: 4, reserved: 8, singleSegment: 32 } as const;
 const BLOCK_KIND = { stored: 0, run: 1, packed: 2 } as const;

@@ -9,9 +9,9 @@ import { sniff } from "../sniff.ts";
 import { BadHex } from "./digits.ts";
 import { type HexPacket, HexParser } from "./parser.ts";
 
-export const HEX_LINE_CHARACTERS_MAX = 4 * 1024 * 1024;
+const HEX_LINE_CHARACTERS_MAX = 4 * 1024 * 1024;
 /** Text that shows no hex in this many characters is something else. */
-export const HEX_PREAMBLE_CHARACTERS_MAX = 1024 * 1024;
+const HEX_PREAMBLE_CHARACTERS_MAX = 1024 * 1024;
 
 const READ_BYTES = 16 * 1024;
 /** Space, and the marks of a quoted mail. */

@@ -112,7 +112,13 @@ export class Tags extends Fields {
     return [...touch(this.kernel, "tags", m).details?.tags ?? []];
   }
 
-  #allocate(call: string, cookie: number, type: number, data: Uint8Array | number, how: How) {
+  #allocate(
+    call: string,
+    cookie: number,
+    type: number,
+    data: Uint8Array | number,
+    how: How,
+  ): PacketTag | null {
     const k = this.kernel;
     begin(k, call, how);
     if (typeof data !== "number") requireBytes(k, data);
@@ -134,7 +140,13 @@ export class Tags extends Fields {
     return headerSlot(this.kernel, call, m).openDetails().tags;
   }
 
-  #search(call: string, m: Mbuf, cookie: number, type: number, after: PacketTag | null) {
+  #search(
+    call: string,
+    m: Mbuf,
+    cookie: number,
+    type: number,
+    after: PacketTag | null,
+  ): PacketTag | null {
     const tags = this.#list(call, m);
     requireWithin(this.kernel, "the tag's type", type, 0, TAG_FIELD_MAX);
     const later = after === null ? tags : tags.slice(this.#placeOf(tags, after) + 1);

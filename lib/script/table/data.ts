@@ -1,10 +1,9 @@
 // The calls that add, read, write and copy bytes.
-
+import { crc32 } from "../../base/crc32.ts";
 import type { Bsd } from "../../chain/bsd.ts";
 import type { Place } from "../../chain/handles.ts";
 import type { Mbuf } from "../../pool/records.ts";
 import { type Call, family, inBoth, inFreeBsd, inNetBsd, type Result } from "../call.ts";
-import { crc32 } from "../../base/crc32.ts";
 
 const IN_RANGE = "The range lies in the chain.";
 const HAS_HEADER = "The chain has a packet header.";

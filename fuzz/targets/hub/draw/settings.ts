@@ -46,10 +46,8 @@ function drawRates(random: Random, { ports }: Settings): number[] {
   if (roll < 8) {
     // One fast port fills the queues of all the others.
     const slowBps = Math.ceil(baseBps / random.pick([4, 10, 100, 100]));
-    return Array<number>(length).fill(slowBps).with(
-      random.pick([0, 0, random.below(length)]),
-      baseBps,
-    );
+    const fastPort = random.pick([0, 0, random.below(length)]);
+    return Array<number>(length).fill(slowBps).with(fastPort, baseBps);
   }
   return Array.from({ length: random.between(2, length) }, () => {
     if (random.chance(0.05)) return random.pick(RATES_BPS);
@@ -80,18 +78,14 @@ const DRAWS: Draws = {
   queueLimitBytes: (random, settings) =>
     random.chance(0.8) ? null : drawRoomBytes(random, settings, 5),
   reserve: (random) => random.pick([0, 0, 1, 1, 2, 2, 2, 3, 40]),
-  backoffNs: (random, settings) =>
-    random.chance(0.5)
-      ? 0
-      : random.chance(0.9)
-      ? drawSpanNs(random, settings, 4)
-      : drawLongNs(random),
-  frameTimeoutNs: (random, settings) =>
-    random.chance(0.8)
-      ? drawSpanNs(random, settings, 4)
-      : random.chance(0.2)
-      ? 1
-      : drawLongNs(random),
+  backoffNs: (random, settings) => {
+    if (random.chance(0.5)) return 0;
+    return random.chance(0.9) ? drawSpanNs(random, settings, 4) : drawLongNs(random);
+  },
+  frameTimeoutNs: (random, settings) => {
+    if (random.chance(0.8)) return drawSpanNs(random, settings, 4);
+    return random.chance(0.2) ? 1 : drawLongNs(random);
+  },
   failShare: (random) => random.chance(0.01) ? 1 : 0,
 };
 

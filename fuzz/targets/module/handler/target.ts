@@ -97,9 +97,8 @@ async function judge(
     const message = "Its answer depends on a view from mtod whose buffer it has freed";
     return placed({ kind: "use-after-free", message, identity: "" }, trial, "view");
   }
-  const message = `It answers ${shown} when ${
-    describeLayout(trial)
-  }, but ${wanted} for the contiguous packet`;
+  const layout = describeLayout(trial);
+  const message = `It answers ${shown} when ${layout}, but ${wanted} for the contiguous packet`;
   return { kind: "mismatch", message, identity: "" };
 }
 
