@@ -2,9 +2,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Random } from "../../../lib/base/random.ts";
+import { joinBytes } from "../../../lib/capture/bytes.ts";
 import { NO_FEEDBACK } from "../../../testing/fuzz.ts";
 import { checkInput } from "./check.ts";
-import { type HubInput, joinBytes, recordsOf } from "./input.ts";
+import { type HubInput, recordsOf } from "./input.ts";
 import { generateInput } from "./mutate.ts";
 import { Play } from "./play.ts";
 import { byteTimePs, type Settings, type WireRecord } from "./reference/model.ts";

@@ -48,16 +48,6 @@ export function makeFrame(kind: number, sizeClass: number, fields: ArrayLike<num
   return seal(frame);
 }
 
-export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
-  const joined = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    joined.set(part, at);
-    at += part.length;
-  }
-  return joined;
-}
-
 /** Views of the frames in `bytes`, if they begin with one. The last may be cut short. */
 export function framesIn(bytes: Uint8Array): Uint8Array[] {
   const frames: Uint8Array[] = [];

@@ -1,5 +1,6 @@
 // New inputs, and changed copies of old ones.
 import type { Random } from "../../../lib/base/random.ts";
+import { joinBytes } from "../../../lib/capture/bytes.ts";
 import { mutateList } from "../../engine/kit/lists.ts";
 import { mutateNumber } from "../../engine/kit/numbers.ts";
 import type { Chance, Comparison } from "../../engine/target.ts";
@@ -7,15 +8,7 @@ import { alignEvents } from "./align.ts";
 import { drawScene, type Scene } from "./draw/scene.ts";
 import { drawSettings, mutateSettings } from "./draw/settings.ts";
 import { cutStep, drawFrame, drawGapNs, drawStep, drawSteps } from "./draw/steps.ts";
-import {
-  framesIn,
-  type HubInput,
-  isSealed,
-  joinBytes,
-  makeFrame,
-  seal,
-  type Step,
-} from "./input.ts";
+import { framesIn, type HubInput, isSealed, makeFrame, seal, type Step } from "./input.ts";
 import { KIND, kindOf, OPCODES } from "./reference/frames.ts";
 import { DEFAULTS, type Settings } from "./reference/model.ts";
 
