@@ -45,11 +45,11 @@ export async function openCapture(
       capture.facts.compression = layers.map(({ format }) => format);
       return capture;
     }
-    if (layers.push(new Unpacker(kind, whole, name)) > COMPRESSION_LAYERS_MAX) {
-      throw new InputError(
-        `Cannot read ${name}: it is compressed more than ${COMPRESSION_LAYERS_MAX} times over. Unpack it first`,
-      );
+    if (layers.length === COMPRESSION_LAYERS_MAX) {
+      const cause = `it is compressed more than ${COMPRESSION_LAYERS_MAX} times over`;
+      throw new InputError(`Cannot read ${name}: ${cause}. Unpack it first`);
     }
+    layers.push(new Unpacker(kind, whole, name));
   }
 }
 

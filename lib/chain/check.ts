@@ -1,9 +1,7 @@
 // The chain checker. It trusts nothing in the records, and words each fault that it finds.
 import { plural } from "../base/format.ts";
-
 import { TAG_OVERHEAD_BYTES } from "../pool/header.ts";
 import { M_EXT, type Slot } from "../pool/records.ts";
-
 import type { Kernel } from "./kernel.ts";
 
 /** For `check` and `checkPool`. */

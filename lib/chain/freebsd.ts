@@ -93,10 +93,12 @@ class FreeBsdCalls extends Calls {
     return this.leaveReceived(devgetPadded(k, bytes, off, copy), rcvif);
   }
 
+  /** Another name for `m_align`. */
   M_ALIGN(m: Mbuf, length: number): void {
     this.alignIn("M_ALIGN", m, length);
   }
 
+  /** Another name for `m_align`. */
   MH_ALIGN(m: Mbuf, length: number): void {
     this.alignIn("MH_ALIGN", m, length);
   }

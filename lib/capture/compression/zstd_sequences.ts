@@ -23,21 +23,8 @@ function lengthCodes(least: number, extraBits: number[]): { bits: Uint8Array; ba
 
 const LONG_BITS = [7, 8, 9, 10, 11, 12, 13, 14, 15, 16];
 const LITERAL_CODES = lengthCodes(0, [...times(16, 0), 1, 1, 1, 1, 2, 2, 3, 3, 4, 6, ...LONG_BITS]);
-const MATCH_CODES = lengthCodes(3, [
-  ...times(32, 0),
-  1,
-  1,
-  1,
-  1,
-  2,
-  2,
-  3,
-  3,
-  4,
-  4,
-  5,
-  ...LONG_BITS,
-]);
+const SHORT_MATCH_BITS = [...times(32, 0), 1, 1, 1, 1, 2, 2, 3, 3, 4, 4, 5];
+const MATCH_CODES = lengthCodes(3, [...SHORT_MATCH_BITS, ...LONG_BITS]);
 
 /** The three codes of a sequence, in the order of their tables: literals, offset and match. */
 const CODES = [

@@ -1,4 +1,4 @@
-// The fourth layer of a profile's calls: making, furnishing and freeing buffers, in both kernels.
+// The calls that make, furnish and free buffers, in both kernels.
 import { FORMER_HEAD, M_PKTHDR, M_RDONLY, type Mbuf, type Slot } from "../../pool/records.ts";
 import { addCluster, addExternal, align, type ExternalOptions } from "../allocate.ts";
 import { type How, M_NOWAIT, MT_DATA } from "../constants.ts";
@@ -23,10 +23,12 @@ export class Buffers extends Packets {
     return leave(this.kernel, this.kernel.newInline(true, type));
   }
 
+  /** Another name for `m_get`. */
   MGET(how: How = M_NOWAIT, type: number = MT_DATA): Mbuf | null {
     return this.m_get(how, type);
   }
 
+  /** Another name for `m_gethdr`. */
   MGETHDR(how: How = M_NOWAIT, type: number = MT_DATA): Mbuf | null {
     return this.m_gethdr(how, type);
   }
@@ -91,6 +93,7 @@ export class Buffers extends Packets {
     this.passHeader("m_move_pkthdr", to, from, true, M_NOWAIT);
   }
 
+  /** Another name for `m_move_pkthdr`. */
   M_MOVE_PKTHDR(to: Mbuf, from: Mbuf): void {
     this.passHeader("M_MOVE_PKTHDR", to, from, true, M_NOWAIT);
   }
@@ -113,6 +116,7 @@ export class Buffers extends Packets {
     return Math.abs(following.handle) as Mbuf;
   }
 
+  /** Another name for `m_free`. */
   MFREE(m: Mbuf): Mbuf | null {
     return this.m_free(m);
   }

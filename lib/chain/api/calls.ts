@@ -1,4 +1,4 @@
-// The fifth layer of a profile's calls: the work on whole chains that both kernels have.
+// The calls on whole chains that both kernels have.
 import { type Mbuf, type Slot, totalOf } from "../../pool/records.ts";
 import { type How, M_NOWAIT } from "../constants.ts";
 import { copyPacket, copyRange } from "../copy.ts";

@@ -1,4 +1,5 @@
-// The first layer of a profile's calls: one buffer's fields, and views of a whole chain.
+// One buffer's fields, and views of a whole chain. A profile's calls are one class, built up a file at
+// a time: Fields, Tags, Packets, Buffers, Calls, and then the kernel's own.
 import { InputError } from "../../base/errors.ts";
 import type { Pool } from "../../pool/pool.ts";
 import { M_PKTHDR, M_RDONLY, type Mbuf, type Slot, totalOf } from "../../pool/records.ts";
@@ -51,6 +52,7 @@ export class Fields {
     return touch(this.kernel, "M_TRAILINGSPACE", m).trailingSpace;
   }
 
+  /** The next buffer of the chain. */
   m_next(m: Mbuf): Mbuf | null {
     const k = this.kernel;
     const following = touch(k, "m_next", m).next;

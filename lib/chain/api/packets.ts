@@ -1,4 +1,4 @@
-// The third layer of a profile's calls: pktbuf's own, for code that handles packets by the million.
+// pktbuf's own calls, for code that handles packets by the million.
 import type { Pool } from "../../pool/pool.ts";
 import { type Mbuf, totalOf } from "../../pool/records.ts";
 import { INT_MAX, M_NOWAIT } from "../constants.ts";

@@ -1,4 +1,4 @@
-// The second layer of a profile's calls: packet tags.
+// The calls for packet tags.
 import type { PacketTag } from "../../pool/header.ts";
 import type { Mbuf } from "../../pool/records.ts";
 import { type How, M_NOWAIT, MTAG_PERSISTENT } from "../constants.ts";
