@@ -100,6 +100,9 @@ class Trial {
       return { kind: "refused", message: `The statement is legal, but was refused: ${error.rule}` };
     }
     if (!sameResult(found, wanted)) return differs("mismatch", "The result", found, wanted);
+    if (this.#interpreter.copiedBytes < 0) {
+      return { kind: "statistics", message: "The pool's copiedBytes fell" };
+    }
     if (this.#script.isProbed && this.#model.stamped !== null) {
       const { bsd, chains } = this.#interpreter;
       stampHeader(bsd, chains.get(statement.target!)!, this.#model.stamped);

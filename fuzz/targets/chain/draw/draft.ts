@@ -4,11 +4,13 @@ import type { Call } from "../../../../lib/script/calls.ts";
 import type { Argument, Statement } from "../../../../lib/script/statement.ts";
 import type { Chain } from "../model/chain.ts";
 import { type Model, Refusal } from "../model/model.ts";
+import { NO_HEADER, NOT_NEW, UNBOUND } from "../model/rule.ts";
 import { Numbers } from "./numbers.ts";
 import { type Dialect, type Gate, type Style, takesChain } from "./style.ts";
 
 const TRIES = 3;
 const SEED_BOUND = 251;
+const PLAIN_OBJECTIONS = [UNBOUND, NO_HEADER, NOT_NEW];
 
 export class Draft {
   readonly statements: Statement[] = [];
@@ -129,9 +131,7 @@ export class Draft {
     const isTried = this.#gate === undefined || this.#admits(statement);
     const answer = isTried ? this.model.step(statement) : undefined;
     if (answer === undefined || answer instanceof Refusal) {
-      // A hazard that shows only half-way is too rare to pass up.
-      const isRare = answer?.isLate && !this.#dialect.isForeign;
-      if (isRare || (illegalShare > 0 && this.random.chance(illegalShare))) {
+      if (answer && !this.#dialect.isForeign && this.#keeps(statement, answer, illegalShare)) {
         this.statements.push(statement);
       }
       return false;
@@ -142,6 +142,13 @@ export class Draft {
     const name = statement.target ?? statement.args[0];
     if (typeof name === "string") this.recent = name;
     return true;
+  }
+
+  /** Most illegal statements merely have the wrong chain. Those with a wrong number tell more. */
+  #keeps({ args }: Statement, { because, isLate }: Refusal, share: number): boolean {
+    if (isLate || share === 0) return isLate;
+    const isPlain = PLAIN_OBJECTIONS.includes(because) || typeof args.at(-1) === "string";
+    return this.random.chance(isPlain ? share / 8 : share);
   }
 
   /** Only now is it known how often the statement allocates, so a `fail` goes in after the fact. */

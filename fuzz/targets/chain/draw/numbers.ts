@@ -5,12 +5,12 @@ import type { Chain } from "../model/chain.ts";
 import { CLUSTER_BYTES, JUMBO_STORES, type Kernel, SIZES } from "../model/kernel.ts";
 import type { Style } from "./style.ts";
 
-const NUDGES = [0, 0, 0, 0, 0, 0, 0, -1, -1, 1, 1, -2, 2, -8, 8];
+const NUDGES = [0, 0, 0, 0, 0, 0, -1, -1, -1, 1, 1, 1, 1, -2, 2, 8];
 const CLUSTER_SIZES = [CLUSTER_BYTES, ...JUMBO_STORES.keys()];
 const LARGE_SIZES = [...CLUSTER_SIZES, 3 * CLUSTER_BYTES, 8192, 20480, 32768];
 const WORD_WRAP = 65536;
 /** Where a narrow integer wraps. */
-const WRAPS = [2 ** 8, 2 ** 15, 2 ** 16, 2 ** 16, 2 ** 16, 2 ** 24, 2 ** 31];
+const WRAPS = [2 ** 8, 2 ** 15, 2 ** 16, 2 ** 16, 2 ** 16, 2 ** 31, 2 ** 31];
 const INT_MAX = 2 ** 31 - 1;
 const TAG_TYPES = [0, 1, 1, 2, 2, 3, 0x101, 0x801, 0xffff];
 const TRIES = 4;
@@ -37,7 +37,8 @@ export class Numbers {
     this.#style = style;
     this.#sizes = SIZES[profile];
     this.#thresholds = THRESHOLDS[profile];
-    this.#limits = [SIZES[profile].MHLEN, SIZES[profile].MLEN, CLUSTER_BYTES, CLUSTER_BYTES];
+    const { MHLEN, MLEN, MINCLSIZE } = this.#sizes;
+    this.#limits = [MHLEN, MHLEN, MLEN, MLEN, MINCLSIZE, CLUSTER_BYTES, CLUSTER_BYTES];
   }
 
   /** A number, or DATA's length. `off` is the statement's OFF if that came before, or else -1. */
@@ -45,6 +46,13 @@ export class Numbers {
     const number = this.#draw(call, parameter, chain, off);
     if (parameter.kind === "data") this.#lastLength = number;
     return number;
+  }
+
+  /** A chain's length that fills some clusters, and then just fits a buffer or just fails to. */
+  total(): number {
+    const random = this.#random;
+    const clusters = random.below(Math.min(4, this.#style.scale.bytesMax / CLUSTER_BYTES + 0.7));
+    return clusters * CLUSTER_BYTES + random.pick(this.#limits) + random.pick(NUDGES);
   }
 
   /** A count of bytes that is less than `bound`. */
@@ -81,7 +89,7 @@ export class Numbers {
 
   #wild(isSigned: boolean): number {
     const random = this.#random;
-    if (random.chance(0.2)) return 0 - random.between(1, 3);
+    if (random.chance(0.15)) return 0 - random.between(1, 3);
     const value = random.pick(WRAPS) +
       random.pick([-1, 0, 1]) * random.between(1, 2 ** random.below(9));
     return Math.min(Math.abs(value), INT_MAX) *
@@ -107,6 +115,9 @@ export class Numbers {
     if (kind === "data" && off < 0) {
       // Most calls that take such DATA have only one buffer for it.
       return random.chance(0.5) ? this.#within(this.#sizes.MLEN + 1, chain) : this.#size(chain);
+    }
+    if (kind === "data" && left >= 0 && random.chance(0.25)) {
+      return left + random.pick(this.#limits) + random.pick(NUDGES);
     }
     // A pull-up that asks for too much frees the chain, and little is learnt from that.
     const most = /up$/.test(call.name) ? Math.min(left, this.#sizes.MLEN) : left;
@@ -148,6 +159,7 @@ export class Numbers {
     let position = 0;
     for (let at = 0; at <= index; at++) position += buffers[at].len;
     if (roll >= 18) position += start < 0 ? -len : tailroom;
+    else if (roll >= 14 && start >= 0) position += roll < 16 ? tailroom : 0;
     else if (roll >= 16) position -= buffers[index + 1]?.off ?? 0;
     else if (roll >= 12) position -= this.#partOf(len);
     else if (roll === 11) position += this.#size(undefined);
@@ -158,8 +170,12 @@ export class Numbers {
 
   /** So much of one buffer's data that it may just fit another. */
   #partOf(len: number): number {
-    const size = this.#random.pick(this.#random.chance(0.7) ? this.#limits : this.#thresholds);
-    return size < len ? size : this.#random.below(Math.min(len, 1 << this.#random.below(12)) + 1);
+    const random = this.#random;
+    for (let tries = 0; tries < 2; tries++) {
+      const size = random.pick(random.chance(0.8) ? this.#limits : this.#thresholds);
+      if (size < len) return size;
+    }
+    return random.below(Math.min(len, 1 << random.below(12)) + 1);
   }
 
   #within(most: number, chain: Chain | undefined): number {
@@ -179,6 +195,7 @@ export class Numbers {
     const roll = random.below(16);
     if (roll < 4) size += (roll < 2 ? 1 : -1) * this.#landmark(chain);
     else if (roll === 4) size -= chain?.total ?? 0;
+    else if (roll === 6) size = this.total();
     else if (roll === 5) size = random.pick(this.#limits) - this.#lastLength + random.pick(NUDGES);
     return Math.abs(size) <= bytesMax ? Math.abs(size) : random.between(0, bytesMax);
   }

@@ -46,12 +46,14 @@ function addPiece(draft: Draft, name: string, hasHeader: boolean): void {
   const chain = model.chains.get(name);
   if (chain === undefined) return;
   // Trims leave room in storage that was full.
-  while (chain.total > 1 && random.chance(0.3)) {
+  while (chain.total > 1 && random.chance(chain.last.tailroom === 0 ? 0.5 : 0.2)) {
     const count = draft.numbers.below(chain.total, chain);
     const length = random.chance(0.5) ? count : 0 - count;
     draft.offerQuietly({ target: null, call: "m_adj", args: [name, length] });
   }
-  if (random.chance(draft.style.oddShare)) receiveHeader(draft, name);
+  if (random.chance(chain.head.isMarked ? 0.3 : draft.style.oddShare / 3)) {
+    receiveHeader(draft, name);
+  }
   while (model.chains.get(name)?.header && random.chance(draft.style.oddShare)) {
     if (!draft.attemptNamed("m_tag_prepend", name)) break;
   }

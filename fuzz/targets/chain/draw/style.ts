@@ -35,7 +35,7 @@ const SCALES: readonly (Scale & { upTo: number })[] = [
   { upTo: 0.001, bytesMax: 20_000, buffersMax: 4000, statementsMax: 16, doubledShare: 1 },
   { upTo: 0.008, bytesMax: 8000, buffersMax: 1000, statementsMax: 20, doubledShare: 0.9 },
   { upTo: 0.035, bytesMax: 70_000, buffersMax: 700, statementsMax: 8, doubledShare: 0.1 },
-  { upTo: 0.13, bytesMax: 21_000, buffersMax: 100, statementsMax: 32, doubledShare: 0 },
+  { upTo: 0.17, bytesMax: 21_000, buffersMax: 100, statementsMax: 32, doubledShare: 0 },
   { upTo: 1, bytesMax: 2600, buffersMax: 40, statementsMax: 64, doubledShare: 0 },
 ];
 
@@ -106,7 +106,7 @@ export class Styles {
       makers: someOf(this.#makers, 0.6, random),
       takers: someOf(this.#takers, share, random),
       failShare: this.#calls.has("fail") ? random.pick([0, 0.04, 0.2]) : 0,
-      illegalShare: isForeign ? 0 : random.pick([0, 0, 0.02, 0.1]),
+      illegalShare: isForeign ? 0 : random.pick([0, 0.1, 0.4]),
       pieceShare: random.pick([0.2, 0.55, 0.75]),
       builtShare: random.pick([0.1, 0.5, 0.9]),
       sharedShare: random.pick([0, 0.1, 0.5]),

@@ -7,7 +7,7 @@ import { MODELLED, type ModelledCall } from "./calls.ts";
 import { Buffer, Chain, type Header } from "./chain.ts";
 import { bytesOf } from "./bytes.ts";
 import { Kernel } from "./kernel.ts";
-import { ALL, type Objection, type Outcome } from "./rule.ts";
+import { ALL, type Objection, type Outcome, UNBOUND } from "./rule.ts";
 
 export interface ModelOptions {
   profile: ProfileName;
@@ -93,7 +93,7 @@ export class Model {
   #object(call: ModelledCall, { target, args }: Statement, values: Values): Objection {
     for (let at = 0; at < args.length; at++) {
       const value: unknown = values[at];
-      if (value === undefined) return "a name is unbound";
+      if (value === undefined) return UNBOUND;
       if (typeof value === "number" && value < 0 && call.parameters[at].kind !== "integer") {
         return "a size is negative";
       }

@@ -23,6 +23,8 @@ export interface Rule {
 export type Rules = Readonly<Record<string, Rule>>;
 
 export const NO_HEADER = "the chain has no packet header";
+export const NOT_NEW = "the head is not as a new buffer is";
+export const UNBOUND = "a name is unbound";
 export const STALE = "the packet length is stale";
 export const NEGATIVE_PKTLEN = "the packet length would fall below 0";
 export const INNER_HEADER = "an inner header would become the head";

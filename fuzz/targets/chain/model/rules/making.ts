@@ -2,7 +2,7 @@
 import type { Data } from "../../../../../lib/script/data.ts";
 import { alignedFor, type Buffer, type Chain } from "../chain.ts";
 import { CLUSTER_BYTES, JUMBO_STORES, type Kernel } from "../kernel.ts";
-import { INNER_HEADER, type Objection, type Rule, type Rules } from "../rule.ts";
+import { INNER_HEADER, NOT_NEW, type Objection, type Rule, type Rules } from "../rule.ts";
 
 export const TRAILER_GAP_BYTES = 4;
 const LINK_HEADER_BYTES = 16;
@@ -71,14 +71,14 @@ const DEVGET: Rule = {
 };
 
 function needsBareHead(_: Kernel, a: Chain): Objection {
-  return !a.head.isBare && "the head is not inline and empty";
+  return !a.head.isBare && NOT_NEW;
 }
 
 /** `hasHeader` is what NetBSD's macro takes the buffer to be, whatever it is. */
 function align(hasHeader?: boolean): Rule {
   return {
     objection(k, { head }: Chain, length: number) {
-      if (head.off > 0 || head.len > 0 || head.isUnmapped) return "the head is not as new";
+      if (head.off > 0 || head.len > 0 || head.isUnmapped) return NOT_NEW;
       if (length > head.size) return "LEN is above the head's size";
       const assumed = hasHeader === undefined || k.isFreeBsd ? head.size : k.inlineSize(hasHeader);
       return (length > assumed || alignedFor(length, assumed) !== alignedFor(length, head.size)) &&
@@ -148,7 +148,7 @@ export const MAKING: Rules = {
     run: (k, a: Chain, size: number) => k.attach(a.head, "ext", size),
   },
   MEXTADD: {
-    objection: (k, a: Chain) => a.buffers.length > 1 ? "the chain is long" : needsBareHead(k, a),
+    objection: (k, a: Chain) => a.buffers.length > 1 ? NOT_NEW : needsBareHead(k, a),
     run(k, a: Chain, { length }: Data, isReadOnly: boolean) {
       lend(k, a.head, length, isReadOnly);
       a.addToPktlen(length);
