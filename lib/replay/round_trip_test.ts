@@ -1,10 +1,16 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
-import { CAPTURES, needsAll, needsCaptures, needsProgram } from "../../testing/environment.ts";
+import {
+  CAPTURES,
+  inScratchFolder,
+  needsAll,
+  needsCaptures,
+  needsProgram,
+} from "../../testing/environment.ts";
 import { joinBytes, MemorySink } from "../capture/bytes.ts";
 import { readPackets } from "../capture/packets.ts";
 import { replay } from "./library.ts";
@@ -32,9 +38,12 @@ async function contentsOf(capture) {
 
 /** One run for all, since tshark is slow to start. Sections of pcapng may follow each other. */
 function tshark(sections, ...args) {
-  const options = { input: joinBytes(sections), maxBuffer: 1 << 28, stdio: "pipe" };
-  const output = execFileSync("sh", ["-c", 'cat | tshark -n -r - "$@"', "sh", ...args], options);
-  return String(output).split("\n").filter(Boolean);
+  return inScratchFolder((cwd) => {
+    writeFileSync(join(cwd, "all.pcapng"), joinBytes(sections));
+    const options = { cwd, maxBuffer: 1 << 28, stdio: "pipe" };
+    const output = execFileSync("tshark", ["-n", "-r", "all.pcapng", ...args], options);
+    return String(output).split("\n").filter(Boolean);
+  });
 }
 
 const STORES = [{}, { profile: "netbsd" }, { cellBytes: 80 }, { fragmentBytes: 7 }];
@@ -52,7 +61,7 @@ for (const store of STORES) {
 test("tshark reads every packet that is written", withTshark(), async () => {
   const sections = [];
   for (const { bytes } of corpus()) sections.push(await written(bytes, {}));
-  const lengths = tshark(sections, "-T", "fields", "-e", "frame.number");
+  const lengths = await tshark(sections, "-T", "fields", "-e", "frame.number");
   assert.equal(lengths.length, corpus().reduce((sum, { packets }) => sum + packets, 0));
 });
 
