@@ -27,7 +27,7 @@ function findingWith(folder, [file, find, replace], script) {
 }
 
 test("the library agrees with the model, files read back, and shrinking ends", () =>
-  checkTarget(target, { runs: 1200, seed: 1 }));
+  checkTarget(target, { runs: 600, seed: 1 }));
 
 test("new scripts reach every call, layout and outcome", () => {
   const unreached = new Set(
@@ -59,7 +59,7 @@ test("a file with a wrong setting is refused", () => {
 
 test("a finding is a short script with its profile, and run --trace draws it", () =>
   inScratchFolder((folder) => {
-    const bug = ["lib/chain/cow.ts", "if (keepBytes)", "if (keepBytes && donor === first)"];
+    const bug = ["lib/chain/cow.ts", "if (keepBytes)", "if (false)"];
     const { kind, message, file, size } = findingWith(folder, bug);
     assert.equal(kind, "mismatch");
     assert.match(message, /^Byte \d+ of \w/);

@@ -141,7 +141,8 @@ export class Session {
     if (ending.cause !== "exit") {
       this.#silentCalls.add(call);
       const message = `The adapter gave no answer within ${formatDuration(this.#timeoutMs * 1e6)}`;
-      return { kind: "silence", message, detail, identity: call };
+      const hint = this.lastLine === "" ? ". Does it flush each line?" : "";
+      return { kind: "silence", message: message + hint, detail, identity: call };
     }
     const summary = /^SUMMARY: (\w+Sanitizer: .*)/m.exec(detail ?? "")?.[1];
     return {

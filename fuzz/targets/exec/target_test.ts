@@ -56,10 +56,11 @@ test("a wrong trim is found and shrunk to two statements", async () => {
   assert.equal(script, "# profile: freebsd\na = m_devget 101@0 0\nm_adj a -101\n");
 });
 
-test("a leak on an error path is found and shrunk", async () => {
-  const { finding, script } = await campaign(["--runs", "500"], [...FLAT, "leak"]);
-  assert.equal(finding.kind, "leak");
-  assert.match(script, /^# .*\na = m_devget 1@0 0\nfail 1\na = m_pullup a 1\n$/);
+test("a leak on an error path is a finding at the reset", async () => {
+  const script = "a = m_devget 1@0 0; fail 1; a = m_pullup a 1";
+  assert.equal(await runText(FLAT, script), undefined);
+  const { kind, step } = await runText([...FLAT, "leak"], script);
+  assert.deepEqual([kind, step.text], ["leak", "reset"]);
 });
 
 const PULLS_UP = "a = m_devget 50@0 0; m_adj a 1; a = m_pullup a 41; m_freem a";

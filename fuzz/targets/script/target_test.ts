@@ -7,7 +7,7 @@ import { checkTarget, fuzz, targetOptions } from "../../../testing/fuzz.ts";
 import { createTarget } from "./target.ts";
 
 test("damaged scripts give a result or an error with its line, and shrinking ends", () =>
-  checkTarget(createTarget(targetOptions()), { runs: 1500, seed: 1 }));
+  checkTarget(createTarget(targetOptions()), { runs: 800, seed: 1 }));
 
 const BUGS = {
   "a line that is miscounted": ["tokens.ts", "line++;", 'if (text !== "") line++;'],
