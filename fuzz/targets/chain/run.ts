@@ -29,9 +29,22 @@ const SILENT: Feedback = { shape() {}, reach() {}, countSteps() {} };
 const interpreters = new Map<number, Interpreter | undefined>();
 
 export function runScript(script: Script, reporter: Reporter, feedback: Feedback): Verdict {
-  const fault = runOnce(script, script.isProbed, reporter, feedback);
-  // Damage to a chain that the statement had no business with may have come to light late.
-  return fault && (runOnce(script, true, reporter, SILENT) ?? fault);
+  if (runAndRepeat(script, script.isProbed, reporter, feedback) === undefined) return undefined;
+  // Only what shows in a new pool too will show from the file. Comparing all finds the first step.
+  return runAndRepeat(script, true, reporter, SILENT);
+}
+
+/** A probed script runs twice, so that a fault in the reset between them has an input of its own. */
+function runAndRepeat(
+  script: Script,
+  isThorough: boolean,
+  reporter: Reporter,
+  feedback: Feedback,
+): Verdict {
+  const fault = runOnce(script, isThorough, reporter, feedback);
+  if (fault || !script.isProbed) return fault;
+  const second = runOnce(script, isThorough, reporter, SILENT);
+  return second && { ...second, message: `After a reset of the pool: ${second.message}` };
 }
 
 function runOnce(

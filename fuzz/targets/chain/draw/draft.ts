@@ -2,6 +2,7 @@
 import type { Random } from "../../../../lib/base/random.ts";
 import type { Call } from "../../../../lib/script/calls.ts";
 import type { Argument, Statement } from "../../../../lib/script/statement.ts";
+import type { Chance } from "../../../engine/target.ts";
 import type { Chain } from "../model/chain.ts";
 import { type Model, Refusal } from "../model/model.ts";
 import { NO_HEADER, NOT_NEW, UNBOUND } from "../model/rule.ts";
@@ -25,13 +26,13 @@ export class Draft {
   readonly #dialect: Dialect;
   readonly #gate: Gate | undefined;
 
-  constructor(model: Model, dialect: Dialect, style: Style, random: Random) {
+  constructor(model: Model, dialect: Dialect, style: Style, chance: Chance) {
     this.model = model;
     this.style = style;
-    this.random = random;
+    this.random = chance.random;
     this.#dialect = dialect;
     this.#gate = dialect.gateFor?.(model);
-    this.numbers = new Numbers(random, style, model.options.profile);
+    this.numbers = new Numbers(chance, style, model.options.profile);
   }
 
   /** The table's row, if the dialect has the call. */

@@ -39,9 +39,10 @@ export class Scripts {
   }
 
   /** It may pass `lengthMax` by the statements of one move. */
-  generate({ random }: Chance, lengthMax: number = Infinity): Script {
+  generate(chance: Chance, lengthMax: number = Infinity): Script {
+    const { random } = chance;
     const script = this.#blank(random.pick(this.#dialect.profiles), random);
-    const draft = this.#draft(script, random);
+    const draft = this.#draft(script, chance);
     const { statementsMax } = draft.style.scale;
     const length = random.between(statementsMax / 2, statementsMax);
     // The first chain may take many statements to make, and some must follow it.
@@ -59,7 +60,7 @@ export class Scripts {
     const { random } = chance;
     if (!this.#dialect.profiles.includes(input.profile)) return this.generate(chance);
     const script = this.#blank(input.profile, random);
-    const draft = this.#draft(script, random);
+    const draft = this.#draft(script, chance);
     const spliced = other.profile === input.profile ? other.statements : [];
     const edits = mutateList<Edit>(input.statements, chance, spliced, EDITS);
     for (const edit of edits) {
@@ -75,12 +76,12 @@ export class Scripts {
     const isOurs = !this.#dialect.isForeign;
     const isTight = isOurs && random.chance(0.06);
     const budgetBytes = isTight ? random.pick(TIGHT_BUDGETS_BYTES) : BUDGET_BYTES;
-    return { profile, budgetBytes, isProbed: isOurs && random.chance(0.025), statements: [] };
+    return { profile, budgetBytes, isProbed: isOurs && random.chance(0.02), statements: [] };
   }
 
-  #draft(script: Script, random: Random): Draft {
-    const style = this.#styles[script.profile].draw(random);
-    return new Draft(modelOf(script), this.#dialect, style, random);
+  #draft(script: Script, chance: Chance): Draft {
+    const style = this.#styles[script.profile].draw(chance.random);
+    return new Draft(modelOf(script), this.#dialect, style, chance);
   }
 }
 
