@@ -41,7 +41,7 @@ export function mutateNumber(
 }
 
 /** One side of a traced comparison of whole numbers, if the one drawn is such. */
-function tracedNumber({ random, comparisons }: Chance): number | undefined {
+export function tracedNumber({ random, comparisons }: Chance): number | undefined {
   if (comparisons.length === 0) return undefined;
   const side = random.pick(comparisons)[random.below(2)];
   return typeof side === "number" ? side : undefined;
