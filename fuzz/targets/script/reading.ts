@@ -15,12 +15,18 @@ const MARKED = Object.entries(ENCODINGS).filter(([name]) => name.endsWith("mark"
 export type Reading = Statement[] | ScriptError;
 
 export function read(script: string | Uint8Array, profile: ProfileName): Reading {
+  const { stackTraceLimit } = Error;
+  // Most inputs end in several errors, whose stacks would cost more than all the reading.
+  Error.stackTraceLimit = 0;
   try {
     return parseScript(script, profile);
   } catch (error) {
     if (error instanceof ScriptError) return error;
-    throw error;
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
+  // This throws the bug's error again, with its stack.
+  return parseScript(script, profile);
 }
 
 function gist(reading: Reading): string {

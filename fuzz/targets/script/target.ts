@@ -6,12 +6,12 @@ import { mutateBytes, shrinkBytes } from "../../engine/kit/bytes.ts";
 import { cuts } from "../../engine/kit/lists.ts";
 import type { Chance, Feedback, Target, TargetOptions, Verdict } from "../../engine/target.ts";
 import { Scripts } from "../chain/draw/scripts.ts";
-import { checkReading, read } from "./reading.ts";
+import { checkMessage, checkReading, read } from "./reading.ts";
 import { runStatements } from "./running.ts";
 import { encodeSomehow, slip, spellScript } from "./spell.ts";
 
 const BYTES_MAX = 4096;
-const STATEMENTS_MAX = 10;
+const STATEMENTS_MAX = 8;
 const OUTCOMES = ["runs", "cannot be read", "is refused"];
 const ENCODINGS = ["utf-8", "utf-16le", "utf-16be"];
 
@@ -29,7 +29,7 @@ export function createTarget({ profile }: TargetOptions): Target<Uint8Array> {
       feedback.countSteps(bytes.length);
       feedback.reach("encodings", ENCODINGS.indexOf(encodingOf(bytes)));
       for (const each of profiles) {
-        const fault = run(bytes, each, feedback);
+        const fault = run(bytes, each, each === profiles[0], feedback);
         if (fault) return { ...fault, detail: `With --profile ${each}` };
       }
       return undefined;
@@ -41,9 +41,19 @@ export function createTarget({ profile }: TargetOptions): Target<Uint8Array> {
   };
 }
 
-function run(bytes: Uint8Array, profile: ProfileName, feedback: Feedback): Verdict {
+/** The profiles differ only in their calls, so one of them is enough to check the reading in full. */
+function run(
+  bytes: Uint8Array,
+  profile: ProfileName,
+  isFirst: boolean,
+  feedback: Feedback,
+): Verdict {
   const reading = read(bytes, profile);
-  const fault = checkReading(bytes, reading, profile);
+  const fault = isFirst
+    ? checkReading(bytes, reading, profile)
+    : reading instanceof ScriptError
+    ? checkMessage(reading)
+    : undefined;
   if (fault || reading instanceof ScriptError) {
     feedback.reach("outcomes", OUTCOMES.indexOf("cannot be read"));
     return fault;
@@ -56,7 +66,7 @@ function run(bytes: Uint8Array, profile: ProfileName, feedback: Feedback): Verdi
 function generate(scripts: Scripts, chance: Chance): Uint8Array {
   const { random } = chance;
   const { statements } = scripts.generate(chance, random.between(1, STATEMENTS_MAX));
-  let text = spellScript(statements, random);
+  let text = spellScript(statements.slice(0, STATEMENTS_MAX), random);
   while (random.chance(0.4)) text = slip(text, random);
   return encodeSomehow(text, random);
 }

@@ -36,7 +36,7 @@ const SCALES: readonly (Scale & { upTo: number })[] = [
   { upTo: 0.008, bytesMax: 8000, buffersMax: 1000, statementsMax: 20, doubledShare: 0.9 },
   { upTo: 0.035, bytesMax: 70_000, buffersMax: 700, statementsMax: 8, doubledShare: 0.1 },
   { upTo: 0.17, bytesMax: 21_000, buffersMax: 100, statementsMax: 32, doubledShare: 0 },
-  { upTo: 1, bytesMax: 2600, buffersMax: 40, statementsMax: 64, doubledShare: 0 },
+  { upTo: 1, bytesMax: 2600, buffersMax: 40, statementsMax: 48, doubledShare: 0 },
 ];
 
 export interface Style {
