@@ -33,6 +33,8 @@ export const JOB_VARIABLES = {
   BUN_BE_BUN: "1",
   /** Tail calls would drop the user's frames from a stack, and make a hang of endless recursion. */
   BUN_JSC_useTailCalls: "0",
+  /** On one core, Bun's last compiler would spend half of a short campaign on lukewarm code. */
+  BUN_JSC_thresholdForFTLOptimizeAfterWarmUp: "2000000",
   DENO_NO_UPDATE_CHECK: "1",
 };
 
