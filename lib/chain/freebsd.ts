@@ -110,12 +110,7 @@ class FreeBsdCalls extends Calls {
 
   /** Overwrites from `off`, and grows the chain as needed. A failure shows only in the length. */
   m_copyback(m: Mbuf | null, off: number, bytes: Uint8Array): void {
-    if (m === null) return;
-    const k = this.kernel;
-    const head = enter(k, "m_copyback", m);
-    requireSize(k, "the offset", off);
-    requireBytes(k, bytes);
-    copybackInline(k, head, off, bytes);
+    if (m !== null) copybackInline(this.kernel, this.enterCopyback(m, off, bytes), off, bytes);
   }
 
   /** A private, writable, packed copy of a packet. */

@@ -49,12 +49,7 @@ class NetBsdCalls extends Calls {
 
   /** Overwrites from `off`, and grows the chain as needed. A failure shows only in the length. */
   m_copyback(m: Mbuf | null, off: number, bytes: Uint8Array): void {
-    if (m === null) return;
-    const k = this.kernel;
-    const head = enter(k, "m_copyback", m);
-    requireSize(k, "the offset", off);
-    requireBytes(k, bytes);
-    copybackClustered(k, head, off, bytes);
+    if (m !== null) copybackClustered(this.kernel, this.enterCopyback(m, off, bytes), off, bytes);
   }
 
   /** Overwrites a range, in private buffers where it was shared. A failure frees the chain. */

@@ -1,5 +1,7 @@
 import { type Fraction, fractionOf } from "../base/fraction.ts";
 import type { PacketRecord } from "../capture/packet.ts";
+import { SECOND_NS } from "../capture/time.ts";
+import { SECOND_PS } from "../hub/clock.ts";
 
 /** When packets are due: by their timestamps, all at once, or at a steady rate. */
 export type Pace =
@@ -7,9 +9,6 @@ export type Pace =
   | { topSpeed: true }
   | { packetsPerSecond: number }
   | { bitsPerSecond: number };
-
-const SECOND_PS = 1e12;
-const SECOND_NS = 1e9;
 
 const NANOSECOND = 0;
 const PACKET = 1;

@@ -148,6 +148,13 @@ export class Calls extends Buffers {
     if (tail !== null) concatenate(this.kernel, head, chainOf(this.kernel, tail));
   }
 
+  protected enterCopyback(m: Mbuf, off: number, bytes: Uint8Array): Slot {
+    const head = enter(this.kernel, "m_copyback", m);
+    requireSize(this.kernel, "the offset", off);
+    requireBytes(this.kernel, bytes);
+    return head;
+  }
+
   #lengthOf(data: Uint8Array | number): number {
     if (data instanceof Uint8Array) return data.length;
     requireSize(this.kernel, "the length", data);
