@@ -37,7 +37,11 @@ async function visit(url) {
   await page.click("#reset");
   const queuesAfterReset = await queuePicture();
   await page.emulateMedia({ colorScheme: "dark" });
-  const queuesInDark = await queuePicture();
+  // On a busy machine the page may hear of the change some frames later.
+  let queuesInDark = await queuePicture();
+  for (let frame = 0; frame < 100 && queuesInDark === queuesAfterReset; frame++) {
+    queuesInDark = await queuePicture();
+  }
 
   return {
     complaints,
