@@ -3,12 +3,17 @@ import assert from "node:assert/strict";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { ReportJson } from "../cli/fuzz/json.ts";
-import type { Feedback, Target, TargetOptions } from "../fuzz/engine/target.ts";
+import {
+  NO_FEEDBACK,
+  type Target,
+  type TargetOptions,
+  type Verdict,
+} from "../fuzz/engine/target.ts";
 import { Random } from "../lib/base/random.ts";
 import { type Outcome, pktbuf } from "./cli.ts";
 import { inScratchFolder } from "./environment.ts";
 
-export const NO_FEEDBACK: Feedback = { shape() {}, reach() {}, countSteps() {} };
+export { NO_FEEDBACK };
 
 /** Shrinking that always takes the first candidate must end within this many steps. */
 const SHRINK_STEPS_MAX = 20_000;
@@ -37,6 +42,11 @@ export async function checkTarget<Input>(
     assert.ok(steps < SHRINK_STEPS_MAX, "shrinking ends");
     input = simpler;
   }
+}
+
+/** Runs the input whose file holds `text`. */
+export async function runText<Input>(target: Target<Input>, text: string): Promise<Verdict> {
+  return await target.run(await target.decode(new TextEncoder().encode(text)), NO_FEEDBACK);
 }
 
 /** Runs `pktbuf fuzz --json`, which gives a report for each target. */

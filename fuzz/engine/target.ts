@@ -48,6 +48,9 @@ export interface Feedback {
   countSteps(count: number): void;
 }
 
+/** For a run that must not count, such as the repeat of one that did. */
+export const NO_FEEDBACK: Feedback = { shape() {}, reach() {}, countSteps() {} };
+
 export interface Fault {
   /** A word or two in kebab case, such as `mismatch` or `leak`. */
   kind: string;

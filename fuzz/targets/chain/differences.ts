@@ -17,7 +17,15 @@ export function faultAt(difference: Difference, statement: Statement, index: num
   return { ...difference, step, identity: statement.call };
 }
 
-export function sameResult(found: unknown, wanted: unknown): boolean {
+export function refused(reason: string): Difference {
+  return { kind: "refused", message: `The statement is legal, but was refused: ${reason}` };
+}
+
+export function resultDifference(found: unknown, wanted: unknown): Difference | undefined {
+  return sameResult(found, wanted) ? undefined : differs("mismatch", "The result", found, wanted);
+}
+
+function sameResult(found: unknown, wanted: unknown): boolean {
   if (typeof wanted !== "object" || typeof found !== "object" || !found) return found === wanted;
   if (Array.isArray(wanted)) {
     return Array.isArray(found) && found.length === wanted.length &&

@@ -8,11 +8,13 @@ import { CALL_NAMES } from "./model/calls.ts";
 import { type Model, Refusal } from "./model/model.ts";
 
 const OUTCOMES = ["ok", "null", "first allocation fails", "later allocation fails", "refused"];
+/** The place of each in `OUTCOMES`. */
+const OUTCOME = { ok: 0, null: 1, firstFails: 2, laterFails: 3, refused: 4 } as const;
 
 function outcomeOf({ kernel: { books } }: Model, result: Result | Refusal): number {
-  if (result instanceof Refusal) return 4;
-  if (books.wasDenied) return books.asked === 1 ? 2 : 3;
-  return result === "null" ? 1 : 0;
+  if (result instanceof Refusal) return OUTCOME.refused;
+  if (books.wasDenied) return books.asked === 1 ? OUTCOME.firstFails : OUTCOME.laterFails;
+  return result === "null" ? OUTCOME.null : OUTCOME.ok;
 }
 
 export class Reporter {
@@ -39,7 +41,7 @@ export class Reporter {
     const outcome = outcomeOf(model, result);
     // Each new shape costs several runs, and only a success tells much about its layout.
     const place = mix(2 * index + Number(model.kernel.isFreeBsd), outcome);
-    feedback.shape(outcome === 0 ? mix(place, layout) : place);
+    feedback.shape(outcome === OUTCOME.ok ? mix(place, layout) : place);
     feedback.shape(mix(~place, Math.min(model.kernel.books.asked, 3)));
     feedback.reach("calls", this.#places[index]);
     const bits = traits | 1 << (LAYOUTS.length + outcome);

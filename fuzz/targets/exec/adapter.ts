@@ -44,6 +44,11 @@ export class Adapter {
     });
   }
 
+  /** What it printed last without ending the line. */
+  get unfinishedLine(): string {
+    return this.#partial;
+  }
+
   send(lines: readonly string[]): void {
     this.#child.stdin.write(`${lines.join("\n")}\n`);
   }
@@ -115,11 +120,6 @@ export class Adapter {
   #end(ending: Ending): void {
     this.#ending ??= ending;
     this.#wake?.();
-  }
-
-  /** What it printed last without ending the line. */
-  get unfinishedLine(): string {
-    return this.#partial;
   }
 }
 

@@ -8,7 +8,7 @@ import {
   differs,
   listsDifference,
   namesDifference,
-  sameResult,
+  resultDifference,
 } from "../chain/differences.ts";
 import type { Model } from "../chain/model/model.ts";
 import { bufferState } from "../chain/model/state.ts";
@@ -51,7 +51,7 @@ export function replyDifference(
   { result, chains, hasLayout }: Expected,
 ): Difference | undefined {
   const wrongResult = hasLayout
-    ? exactly(reply.result, result)
+    ? resultDifference(reply.result, result)
     : inAnyLayout(statement, reply.result, result);
   if (wrongResult) return wrongResult;
   const wrongName = namesDifference(Object.keys(reply.chains), [...chains.keys()]);
@@ -87,10 +87,6 @@ export function prefixWith(crc: number, bytes: Uint8Array, least: number): numbe
   return undefined;
 }
 
-function exactly(found: unknown, wanted: Result): Difference | undefined {
-  return sameResult(found, wanted) ? undefined : differs("mismatch", "The result", found, wanted);
-}
-
 function isCount(value: unknown): value is number {
   return Number.isInteger(value) && value as number >= 0;
 }
@@ -100,8 +96,8 @@ function inAnyLayout({ call, args }: Statement, found: unknown, wanted: Result) 
     kind: "mismatch",
     message: `The result is ${JSON.stringify(found)}, but must be ${must}`,
   });
-  if (call === "m_collapse") return found === "null" ? undefined : exactly(found, "ok");
-  if (typeof wanted !== "object") return exactly(found, wanted);
+  if (call === "m_collapse") return found === "null" ? undefined : resultDifference(found, "ok");
+  if (typeof wanted !== "object") return resultDifference(found, wanted);
   if (Array.isArray(wanted)) {
     const sum = Array.isArray(found) && found.every(isCount) && found.reduce((a, b) => a + b, 0);
     return sum === args[2] ? undefined : unlike(`a list of lengths that add up to ${args[2]}`);

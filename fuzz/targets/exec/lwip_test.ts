@@ -5,7 +5,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { inScratchFolder, needsAll, needsProgram, ROOT } from "../../../testing/environment.ts";
-import { checkTarget, NO_FEEDBACK, targetOptions } from "../../../testing/fuzz.ts";
+import { checkTarget, runText, targetOptions } from "../../../testing/fuzz.ts";
 import { createTarget } from "./target.ts";
 
 const NEEDS = needsAll(needsProgram("gcc"), {
@@ -24,7 +24,7 @@ function build(folder) {
 
 async function using(options, work) {
   const target = await createTarget(targetOptions({ timeoutMs: 20_000, ...options }));
-  const run = (text) => target.run(target.decode(new TextEncoder().encode(text)), NO_FEEDBACK);
+  const run = (text) => runText(target, text);
   return await work(run, target).finally(() => target.teardown());
 }
 

@@ -3,19 +3,13 @@ import { InputError } from "../../../lib/base/errors.ts";
 import { type ProfileName, PROFILES } from "../../../lib/chain/profile.ts";
 import { findCall } from "../../../lib/script/calls.ts";
 import { type Target, TargetError, type TargetOptions } from "../../engine/target.ts";
-import { Scripts } from "../chain/draw/scripts.ts";
 import { allowedCalls, type Dialect, takesChain } from "../chain/draw/style.ts";
 import { Reporter } from "../chain/reporter.ts";
-import {
-  decodeScript,
-  encodeScript,
-  formatScript,
-  type Script,
-  traceCommand,
-} from "../chain/script.ts";
+import { decodeScript, type Script } from "../chain/script.ts";
+import { scriptTarget } from "../chain/script_target.ts";
 import { shrinkScript } from "../chain/shrink.ts";
+import { Conversation } from "./conversation.ts";
 import { CHAIN_BYTES_DEFAULT, gateFor, type Terms } from "./gate.ts";
-import { Conversation } from "./run.ts";
 import { Session, START_MS } from "./session.ts";
 
 /** `--timeout` holds for each answer, so the engine's limit for an input is only a backstop. */
@@ -50,38 +44,27 @@ function targetFor(session: Session, terms: Terms, profile: ProfileName): Target
     isForeign: true,
     gateFor: (model) => gateFor(model, terms),
   };
-  const scripts = new Scripts(dialect);
   const reporter = new Reporter(usableCalls(dialect, terms, profile), compare === "layout");
   const lacked = ({ statements }: Script) => statements.find(({ call }) => !calls.has(call))?.call;
   const faultySteps = new WeakMap<Script, number>();
   return {
-    unit: "statement",
+    ...scriptTarget(dialect),
     categories: reporter.categories,
-    generatedShare: 0.7,
-    generate: (chance) => scripts.generate(chance),
-    mutate: (script, chance, other) => scripts.mutate(script, chance, other),
     *shrink(script) {
       for (const simpler of shrinkScript(script, faultySteps.get(script))) {
         if (lacked(simpler) === undefined) yield simpler;
       }
     },
-    size: (script) => script.statements.length,
     async run(script, feedback) {
       const fault = await new Conversation(script, session, terms, reporter, feedback).run();
       if (fault?.step) faultySteps.set(script, fault.step.number);
       return fault;
     },
-    extension: () => ".chain",
-    encode: encodeScript,
     decode(bytes) {
       const script = decodeScript(bytes, profile);
       if (lacked(script) === undefined) return script;
       throw new InputError(`it has ${lacked(script)}, which the adapter does not list`);
     },
-    explain: (script, _, file) => ({
-      picture: formatScript(script),
-      inspect: traceCommand(script, file),
-    }),
     teardown: () => session.close(),
   };
 }

@@ -5,14 +5,14 @@ import { test } from "node:test";
 import { CALLS } from "../../../lib/script/calls.ts";
 import { PKTBUF } from "../../../testing/cli.ts";
 import { inScratchFolder, ROOT } from "../../../testing/environment.ts";
-import { checkTarget, fuzz, NO_FEEDBACK, targetOptions } from "../../../testing/fuzz.ts";
+import { checkTarget, fuzz, runText, targetOptions } from "../../../testing/fuzz.ts";
 import { RULES } from "./portable.ts";
 import { createTarget } from "./target.ts";
 
 const FLAT = ["node", join(ROOT, "fuzz/targets/exec/test_adapter.mjs")];
 const SERVE = [...PKTBUF, "run", "--serve"];
 const shell = (script) => ["sh", "-c", script];
-const LISTS = `echo '{"calls":["m_devget"]}'`;
+const LISTS = `echo '{"calls":["m_devget","m_freem"]}'`;
 
 function campaign(flags, command) {
   return inScratchFolder((cwd) => {
@@ -32,12 +32,7 @@ async function withTarget(operands, options, work) {
   }
 }
 
-const runText = (operands, text, options = {}) =>
-  withTarget(
-    operands,
-    options,
-    (target) => target.run(target.decode(new TextEncoder().encode(text)), NO_FEEDBACK),
-  );
+const runOn = (operands, text) => withTarget(operands, {}, (target) => runText(target, text));
 
 test("a sound adapter gives no finding, though it is slower to start than --timeout", async () => {
   const { status, reports } = await campaign(["--runs", "150", "--timeout", "600ms"], [
@@ -58,15 +53,15 @@ test("a wrong trim is found and shrunk to two statements", async () => {
 
 test("a leak on an error path is a finding at the reset", async () => {
   const script = "a = m_devget 1@0 0; fail 1; a = m_pullup a 1";
-  assert.equal(await runText(FLAT, script), undefined);
-  const { kind, step } = await runText([...FLAT, "leak"], script);
+  assert.equal(await runOn(FLAT, script), undefined);
+  const { kind, step } = await runOn([...FLAT, "leak"], script);
   assert.deepEqual([kind, step.text], ["leak", "reset"]);
 });
 
 const PULLS_UP = "a = m_devget 50@0 0; m_adj a 1; a = m_pullup a 41; m_freem a";
 
 test("a crash is reported at its statement, with the adapter's standard error", async () => {
-  const { kind, message, step, detail } = await runText([...FLAT, "crash"], PULLS_UP);
+  const { kind, message, step, detail } = await runOn([...FLAT, "crash"], PULLS_UP);
   assert.deepEqual({ kind, message, step, detail }, {
     kind: "crash",
     message: "The adapter was killed by SIGKILL",
@@ -77,10 +72,9 @@ test("a crash is reported at its statement, with the adapter's standard error", 
 
 test("a silence is a finding, and the next input gets a new adapter", () =>
   withTarget([...FLAT, "silence"], { timeoutMs: 1000 }, async (target) => {
-    const run = (text) => target.run(target.decode(new TextEncoder().encode(text)), NO_FEEDBACK);
-    const { kind, step } = await run(PULLS_UP);
+    const { kind, step } = await runText(target, PULLS_UP);
     assert.deepEqual([kind, step.number], ["silence", 3]);
-    assert.equal(await run("a = m_devget 50@0 0"), undefined);
+    assert.equal(await runText(target, "a = m_devget 50@0 0"), undefined);
   }));
 
 for (const profile of ["freebsd", "netbsd"]) {
@@ -99,13 +93,12 @@ for (const profile of ["freebsd", "netbsd"]) {
     ));
 }
 
-test("another profile's layout differs within a second", async () => {
-  const flags = ["--compare", "layout", "--time", "1s"];
+test("another profile's layout differs at the first statement", async () => {
+  const flags = ["--compare", "layout", "--runs", "5"];
   const { status, finding } = await campaign(flags, [...SERVE, "--profile", "netbsd"]);
   assert.equal(status, 1);
   assert.equal(finding.kind, "layout");
   assert.equal(finding.size, 1);
-  assert.ok(finding.seconds < 1);
 });
 
 test("every call says when it is legal in any layout", () => {
@@ -132,8 +125,8 @@ const BAD_ADAPTERS = {
 
 for (const [what, [command, message]] of Object.entries(BAD_ADAPTERS)) {
   test(`an adapter that ${what} gets an error that says so`, () => {
-    const text = what.includes("among") ? "a = m_devget 1@0 0; m_freem a" : "a = m_devget 1@0 0";
-    return assert.rejects(runText(command, text), { name: "TargetError", message });
+    const running = runOn(command, "a = m_devget 1@0 0; m_freem a");
+    return assert.rejects(running, { name: "TargetError", message });
   });
 }
 

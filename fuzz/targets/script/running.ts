@@ -5,7 +5,7 @@ import { ScriptError } from "../../../lib/script/errors.ts";
 import { Interpreter } from "../../../lib/script/interpreter.ts";
 import type { Statement } from "../../../lib/script/statement.ts";
 import type { Verdict } from "../../engine/target.ts";
-import { differs, faultAt, sameResult } from "../chain/differences.ts";
+import { faultAt, resultDifference } from "../chain/differences.ts";
 import { Model, Refusal } from "../chain/model/model.ts";
 import { checkMessage } from "./reading.ts";
 
@@ -45,9 +45,8 @@ export function runStatements(statements: readonly Statement[], profile: Profile
       found = errorAt(error);
       if (found === wanted) return { fault: checkMessage(error), wasRefused: true };
     }
-    if (sameResult(found, wanted)) continue;
-    const difference = differs("mismatch", "The result", found, wanted);
-    return { fault: faultAt(difference, statement, index), wasRefused: false };
+    const difference = resultDifference(found, wanted);
+    if (difference) return { fault: faultAt(difference, statement, index), wasRefused: false };
   }
   const [leak] = interpreter.freeAll();
   return { fault: leak ? { kind: "leak", message: leak } : undefined, wasRefused: false };

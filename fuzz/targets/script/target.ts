@@ -13,21 +13,21 @@ import { encodeSomehow, slip, spellScript } from "./spell.ts";
 const BYTES_MAX = 4096;
 const STATEMENTS_MAX = 8;
 const OUTCOMES = ["runs", "cannot be read", "is refused"];
-const ENCODINGS = ["utf-8", "utf-16le", "utf-16be"];
+const DETECTED_ENCODINGS = ["utf-8", "utf-16le", "utf-16be"];
 
 export function createTarget({ profile }: TargetOptions): Target<Uint8Array> {
   const profiles = profile === undefined ? PROFILE_NAMES : [profile];
   const scripts = new Scripts({ profiles, isForeign: true });
   return {
     unit: "byte",
-    categories: { outcomes: OUTCOMES, encodings: ENCODINGS },
+    categories: { outcomes: OUTCOMES, encodings: DETECTED_ENCODINGS },
     generate: (chance) => generate(scripts, chance),
     mutate,
     shrink,
     size: (bytes) => bytes.length,
     run(bytes, feedback) {
       feedback.countSteps(bytes.length);
-      feedback.reach("encodings", ENCODINGS.indexOf(encodingOf(bytes)));
+      feedback.reach("encodings", DETECTED_ENCODINGS.indexOf(encodingOf(bytes)));
       for (const each of profiles) {
         const fault = run(bytes, each, each === profiles[0], feedback);
         if (fault) return { ...fault, detail: `With --profile ${each}` };
@@ -45,11 +45,11 @@ export function createTarget({ profile }: TargetOptions): Target<Uint8Array> {
 function run(
   bytes: Uint8Array,
   profile: ProfileName,
-  isFirst: boolean,
+  checksInFull: boolean,
   feedback: Feedback,
 ): Verdict {
   const reading = read(bytes, profile);
-  const fault = isFirst
+  const fault = checksInFull
     ? checkReading(bytes, reading, profile)
     : reading instanceof ScriptError
     ? checkMessage(reading)

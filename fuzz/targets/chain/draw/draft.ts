@@ -1,8 +1,9 @@
 // A script in the making. The model runs along, so each statement is drawn for the state it meets.
 import type { Random } from "../../../../lib/base/random.ts";
 import type { Call } from "../../../../lib/script/calls.ts";
-import type { Argument, Statement } from "../../../../lib/script/statement.ts";
+import type { Argument, Data, Statement } from "../../../../lib/script/statement.ts";
 import type { Chance } from "../../../engine/target.ts";
+import { PATTERN_PERIOD } from "../model/bytes.ts";
 import type { Chain } from "../model/chain.ts";
 import { type Model, Refusal } from "../model/model.ts";
 import { NO_HEADER, NOT_NEW, UNBOUND } from "../model/rule.ts";
@@ -10,7 +11,6 @@ import { Numbers } from "./numbers.ts";
 import { type Dialect, type Gate, type Style, takesChain } from "./style.ts";
 
 const TRIES = 3;
-const SEED_BOUND = 251;
 const PLAIN_OBJECTIONS = [UNBOUND, NO_HEADER, NOT_NEW];
 
 export class Draft {
@@ -77,12 +77,11 @@ export class Draft {
     const chain = call.parameters[0]?.kind === "chain" ? this.model.chains.get(first) : undefined;
     let off = -1;
     for (let at = 0; at < call.parameters.length; at++) {
-      const isName = call.parameters[at].kind === "chain";
-      const argument = !isName
-        ? this.value(call, at, chain, off)
-        : at
-        ? this.#otherName(first)
-        : first;
+      if (call.parameters[at].kind === "chain") {
+        args.push(at === 0 ? first : this.#otherName(first));
+        continue;
+      }
+      const argument = this.value(call, at, chain, off);
       if (typeof argument === "number") off = argument;
       args.push(argument);
     }
@@ -98,10 +97,14 @@ export class Draft {
     if (parameter.kind === "word") return random.chance(0.5);
     if (parameter.kind === "sizeOrAll" && random.chance(0.4)) return "all";
     const number = this.numbers.draw(call, parameter, chain, off);
-    return parameter.kind === "data" ? { length: number, seed: random.below(SEED_BOUND) } : number;
+    return parameter.kind === "data" ? this.data(number) : number;
   }
 
-  /** One that holds a chain, if all do. */
+  data(length: number): Data {
+    return { length, seed: this.random.below(PATTERN_PERIOD) };
+  }
+
+  /** A name that holds no chain; or any name, if all do. */
   freeName(): string {
     const { names } = this.style;
     for (const name of names) if (!this.model.chains.has(name)) return name;

@@ -34,9 +34,8 @@ function addCall(draft: Draft, call: Call): void {
   const needed = call.parameters[1]?.kind === "chain" ? 2 : 1;
   if (draft.model.chains.size < needed) addChain(draft);
   const isOnWholeChain = call.parameters.length === 1 && call.binds !== "nothing";
-  if (
-    isOnWholeChain && draft.random.chance(0.4) && resize(draft) && draft.attempt(call, draft.recent)
-  ) return;
+  const isResized = isOnWholeChain && draft.random.chance(0.4) && resize(draft);
+  if (isResized && draft.attempt(call, draft.recent)) return;
   if (draft.attempt(call) || draft.random.chance(0.7)) return;
   // What no chain in hand allows, a new buffer often does.
   const name = vacate(draft);
@@ -46,17 +45,13 @@ function addCall(draft: Draft, call: Call): void {
 
 /** A call without numbers can be aimed only through the length of its chain. */
 function resize(draft: Draft): boolean {
-  const { recent, random } = draft;
+  const { recent } = draft;
   const chain = draft.model.chains.get(recent);
   if (chain === undefined) return false;
   const length = draft.numbers.total() - chain.total;
   return length < 0
     ? draft.offerQuietly({ target: null, call: "m_adj", args: [recent, length] })
-    : draft.offerQuietly({
-      target: null,
-      call: "m_append",
-      args: [recent, { length, seed: random.below(251) }],
-    });
+    : draft.offerQuietly({ target: null, call: "m_append", args: [recent, draft.data(length)] });
 }
 
 /** Joins a chain to its own copy, again and again: the short way to many buffers and sharers. */

@@ -4,11 +4,10 @@ import type { Call, Parameter } from "../../../../lib/script/calls.ts";
 import { tracedNumber } from "../../../engine/kit/numbers.ts";
 import type { Chance } from "../../../engine/target.ts";
 import type { Chain } from "../model/chain.ts";
-import { CLUSTER_BYTES, JUMBO_STORES, type Kernel, SIZES } from "../model/kernel.ts";
+import { CLUSTER_BYTES, CLUSTER_SIZES, type Kernel, SIZES } from "../model/kernel.ts";
 import type { Style } from "./style.ts";
 
 const NUDGES = [0, 0, 0, 0, 0, 0, -1, -1, -1, 1, 1, 1, 1, -2, 2, 8];
-const CLUSTER_SIZES = [CLUSTER_BYTES, ...JUMBO_STORES.keys()];
 const LARGE_SIZES = [...CLUSTER_SIZES, 3 * CLUSTER_BYTES, 8192, 20480, 32768];
 const WORD_WRAP = 65536;
 /** Where a narrow integer wraps. */

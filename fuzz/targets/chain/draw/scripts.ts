@@ -87,9 +87,7 @@ export class Scripts {
 
 function replay(draft: Draft, statement: Statement): void {
   const call = draft.callNamed(statement.call);
-  if (
-    call === undefined || draft.offer(statement, draft.style.failShare / 3) || call.name === "fail"
-  ) return;
+  if (call === undefined || draft.offer(statement, draft.style.failShare / 3)) return;
   const [first] = statement.args;
   if (draft.model.chains.has(first as string)) draft.attempt(call, first as string);
 }
@@ -112,12 +110,7 @@ function changeValue(draft: Draft, call: Call, args: Argument[], at: number, cha
   // A piece's size decides how many buffers there will be, so it is always drawn for its chain.
   if (call.name !== "m_fragment" && chance.random.chance(0.5)) {
     if (typeof old === "number" && old >= 0) return mutateNumber(old, chance, [], bytesMax);
-    if (typeof old === "object") {
-      return {
-        length: mutateNumber(old.length, chance, [], bytesMax),
-        seed: chance.random.below(251),
-      };
-    }
+    if (typeof old === "object") return draft.data(mutateNumber(old.length, chance, [], bytesMax));
   }
   const chain = draft.model.chains.get(args[0] as string);
   return draft.value(call, at, chain, typeof before === "number" ? before : -1);

@@ -128,7 +128,8 @@ function weighted(calls: readonly Call[]): Call[][] {
 function someOf(groups: readonly Call[][], share: number, random: Random): Call[] {
   const chosen: Call[] = [];
   for (const group of groups) {
-    if (random.chance(share)) { for (const call of group) chosen.push(call); }
+    if (!random.chance(share)) continue;
+    for (const call of group) chosen.push(call);
   }
   return chosen.length > 0 ? chosen : groups.flat();
 }

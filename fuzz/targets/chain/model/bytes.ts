@@ -1,7 +1,8 @@
 // Where the model's arrays come from. A new array of its own would cost more than most statements.
 import type { Data } from "../../../../lib/script/data.ts";
 
-const PERIOD = 251;
+/** Of the bytes of `LEN@SEED`, so there are this many different seeds. */
+export const PATTERN_PERIOD = 251;
 const SLAB_BYTES = 2 ** 20;
 
 let pattern = new Uint8Array(0);
@@ -11,10 +12,10 @@ let slabUsed = 0;
 /** The bytes that DATA stands for, only to be read. */
 export function bytesOf(data: Data): Uint8Array {
   if (data instanceof Uint8Array) return data;
-  const start = data.seed % PERIOD;
+  const start = data.seed % PATTERN_PERIOD;
   if (pattern.length < start + data.length) {
     pattern = new Uint8Array(2 * (start + data.length));
-    for (let at = 0; at < pattern.length; at++) pattern[at] = at % PERIOD;
+    for (let at = 0; at < pattern.length; at++) pattern[at] = at % PATTERN_PERIOD;
   }
   return pattern.subarray(start, start + data.length);
 }

@@ -1,7 +1,8 @@
 // What each call does to a chain's data, as one flat array. Nothing here knows of buffers.
 import { unwritten } from "./bytes.ts";
 
-const TRAILER_GAP_BYTES = 4;
+/** The type and length that lie between a frame's data and its trailer. */
+export const TRAILER_GAP_BYTES = 4;
 
 function join(front: Uint8Array, back: Uint8Array): Uint8Array {
   if (front.length === 0 || back.length === 0) return front.length === 0 ? back : front;

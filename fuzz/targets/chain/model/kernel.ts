@@ -10,6 +10,7 @@ export const JUMBO_STORES: ReadonlyMap<number, Store> = new Map([
   [9216, "jumbo9"],
   [16384, "jumbo16"],
 ]);
+export const CLUSTER_SIZES: readonly number[] = [CLUSTER_BYTES, ...JUMBO_STORES.keys()];
 const TAG_COST_BYTES = 24;
 const NO_TAGS: readonly Tag[] = [];
 

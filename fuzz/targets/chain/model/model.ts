@@ -2,7 +2,7 @@
 import { crc32 } from "node:zlib";
 import type { ProfileName } from "../../../../lib/chain/profile.ts";
 import type { Result } from "../../../../lib/script/calls.ts";
-import type { Data, Statement } from "../../../../lib/script/statement.ts";
+import type { Argument, Data, Statement } from "../../../../lib/script/statement.ts";
 import { MODELLED, type ModelledCall } from "./calls.ts";
 import { Buffer, Chain, type Header } from "./chain.ts";
 import { bytesOf } from "./bytes.ts";
@@ -82,12 +82,13 @@ export class Model {
       const argument = args[at];
       const { kind } = parameters[at];
       if (kind === "chain") values[at] = this.chains.get(argument as string);
-      else if (kind !== "sizeOrAll") values[at] = argument;
-      else {values[at] = argument === "all" || argument === this.kernel.sizes.M_COPYALL
-          ? ALL
-          : argument;}
+      else values[at] = kind === "sizeOrAll" && this.#isAll(argument) ? ALL : argument;
     }
     return values as unknown as Values;
+  }
+
+  #isAll(argument: Argument): boolean {
+    return argument === "all" || argument === this.kernel.sizes.M_COPYALL;
   }
 
   #object(call: ModelledCall, { target, args }: Statement, values: Values): Objection {

@@ -1,14 +1,13 @@
 // Allocating, furnishing and freeing.
 import type { Data } from "../../../../../lib/script/data.ts";
 import { alignedFor, type Buffer, type Chain } from "../chain.ts";
-import { CLUSTER_BYTES, JUMBO_STORES, type Kernel } from "../kernel.ts";
+import { TRAILER_GAP_BYTES } from "../flat.ts";
+import { CLUSTER_BYTES, CLUSTER_SIZES, JUMBO_STORES, type Kernel } from "../kernel.ts";
 import { INNER_HEADER, NOT_NEW, type Objection, type Rule, type Rules } from "../rule.ts";
 
-export const TRAILER_GAP_BYTES = 4;
 const LINK_HEADER_BYTES = 16;
 const PAGE_BYTES = 4096;
 const PAGES_MAX = 5;
-const CLUSTER_SIZES = [CLUSTER_BYTES, ...JUMBO_STORES.keys()];
 
 function getCluster(k: Kernel, size: number, hasHeader: boolean): Buffer | null {
   if (size === CLUSTER_BYTES) return k.cluster(hasHeader);

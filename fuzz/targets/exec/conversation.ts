@@ -3,7 +3,12 @@ import { plural } from "../../../lib/base/format.ts";
 import { findCall, type Result } from "../../../lib/script/calls.ts";
 import { formatStatement, type Statement } from "../../../lib/script/statement.ts";
 import type { Fault, Feedback, Verdict } from "../../engine/target.ts";
-import { type Difference, differs, namesDifference } from "../chain/differences.ts";
+import {
+  type Difference,
+  namesDifference,
+  refused,
+  resultDifference,
+} from "../chain/differences.ts";
 import type { Gate } from "../chain/draw/style.ts";
 import { Model, Refusal } from "../chain/model/model.ts";
 import type { Reporter } from "../chain/reporter.ts";
@@ -12,6 +17,11 @@ import { expectation, type Expected, prefixWith, replyDifference } from "./expec
 import { gateFor, type Terms } from "./gate.ts";
 import { shown, type StateReply } from "./protocol.ts";
 import type { Session } from "./session.ts";
+
+/** These report no failure. */
+const ALWAYS_OK = ["m_copyback", "m_fragment"];
+/** A failure leaves some of their bytes, or a header without its tags. */
+const GOES_PART_WAY = ["m_append", "m_dup_pkthdr", "M_COPY_PKTHDR"];
 
 interface Question {
   statement: Statement;
@@ -99,10 +109,7 @@ export class Conversation {
     const reply = await this.#session.answer(statement.call, text);
     if ("kind" in reply) return reply;
     const difference = "error" in reply
-      ? {
-        kind: "refused",
-        message: `The statement is legal, but was refused: ${shown(reply.error)}`,
-      }
+      ? refused(shown(reply.error))
       : replyDifference(statement, reply, expected ?? this.#follow(statement, reply));
     return difference && this.#faultOf(difference, statement.call);
   }
@@ -144,15 +151,9 @@ export class Conversation {
   }
 }
 
-/** These report no failure. */
-const ALWAYS_OK = ["m_copyback", "m_fragment"];
-/** A failure leaves some of their bytes, or a header without its tags. */
-const GOES_PART_WAY = ["m_append", "m_dup_pkthdr", "M_COPY_PKTHDR"];
-
 function resetDifference({ result, chains, leaked = 0 }: StateReply): Difference | undefined {
-  if (result !== "ok") return differs("mismatch", "The result", result, "ok");
-  if (Object.keys(chains).length > 0) return namesDifference(Object.keys(chains), []);
-  if (leaked === 0) return undefined;
+  const difference = resultDifference(result, "ok") ?? namesDifference(Object.keys(chains), []);
+  if (difference || leaked === 0) return difference;
   const count = plural(Math.abs(leaked), "buffer");
   const outcome = leaked > 0 ? `${count} still in use` : `${count} more freed than allocated`;
   return { kind: "leak", message: `With every chain freed, the adapter counts ${outcome}` };

@@ -1,0 +1,25 @@
+// What the targets whose inputs are chain scripts have in common: `chain` and `exec`.
+import type { Target } from "../../engine/target.ts";
+import { Scripts } from "./draw/scripts.ts";
+import type { Dialect } from "./draw/style.ts";
+import { encodeScript, formatScript, type Script, traceCommand } from "./script.ts";
+
+export function scriptTarget(
+  dialect: Dialect,
+): Omit<Target<Script>, "categories" | "shrink" | "run" | "decode"> {
+  const scripts = new Scripts(dialect);
+  return {
+    unit: "statement",
+    // Every statement of a new script is aimed at its state; a changed one repeats most of its work.
+    generatedShare: 0.7,
+    generate: (chance) => scripts.generate(chance),
+    mutate: (script, chance, other) => scripts.mutate(script, chance, other),
+    size: (script) => script.statements.length,
+    extension: () => ".chain",
+    encode: encodeScript,
+    explain: (script, _, file) => ({
+      picture: formatScript(script),
+      inspect: traceCommand(script, file),
+    }),
+  };
+}
