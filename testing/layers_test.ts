@@ -38,8 +38,7 @@ test("the library has no files, printing, clock or unseeded chance", () => {
   const outside = /^node:(fs|process|child_process|tty|os|net|readline)/;
   const offends = ({ code, named }) =>
     impure.test(code) || named.some((name) => outside.test(name));
-  // That one asks `process` only for zlib.
-  assert.deepEqual(offenders("lib/", offends), ["lib/base/crc32.ts"]);
+  assert.deepEqual(offenders("lib/", offends), []);
 });
 
 test("the fuzzer's engine knows nothing of mbufs or the hub", () => {

@@ -1,6 +1,6 @@
 // The JSON of `run` and `dump`.
-import { Buffer } from "node:buffer";
 import { formatBytes } from "../../lib/base/format.ts";
+import { toHex } from "../../lib/base/hex.ts";
 import { ScriptError } from "../../lib/script/errors.ts";
 import type { Interpreter } from "../../lib/script/interpreter.ts";
 import type { ChainState } from "../../lib/script/state.ts";
@@ -17,7 +17,7 @@ export function chainStates(
 ): Record<string, ChainState> {
   const states = interpreter.chainStates();
   for (const [name, m] of flags.hex ? interpreter.chains : []) {
-    Object.assign(states[name], { hex: Buffer.from(interpreter.bsd.bytes(m)).toString("hex") });
+    Object.assign(states[name], { hex: toHex(interpreter.bsd.bytes(m)) });
   }
   return states;
 }

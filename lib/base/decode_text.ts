@@ -1,5 +1,4 @@
 // Bytes to text, however an editor or a shell saved them.
-import { Buffer } from "node:buffer";
 
 export type TextEncoding = "utf-8" | "utf-16le" | "utf-16be";
 
@@ -31,6 +30,11 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    return Buffer.from(bytes).toString("latin1").replace(/^\xef\xbb\xbf/, "");
+    return decodeLatin1(bytes).replace(/^\xef\xbb\xbf/, "");
   }
+}
+
+/** A character for each byte. `TextDecoder`'s "latin1" is another encoding, Windows-1252. */
+export function decodeLatin1(bytes: Uint8Array): string {
+  return new TextDecoder("utf-16le").decode(new Uint16Array(bytes));
 }

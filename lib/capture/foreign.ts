@@ -1,6 +1,7 @@
 // Files that people may take for something that pktbuf reads, and what to do with each.
-import { Buffer } from "node:buffer";
+import { decodeLatin1 } from "../base/decode_text.ts";
 import { InputError } from "../base/errors.ts";
+import { toHex } from "../base/hex.ts";
 
 const CONVERT = "Convert it with editcap -F pcapng FILE OUT";
 const EXTRACT = "Extract the capture from it first";
@@ -24,13 +25,13 @@ const KNOWN: readonly { at?: number; mark: string; what: string; remedy: string 
 
 /** What the file that begins with `start` is, and the remedy, if it is of a known kind. */
 export function nameOfForeign(start: Uint8Array): string | undefined {
-  const text = Buffer.from(start.subarray(0, 512)).toString("latin1");
+  const text = decodeLatin1(start.subarray(0, 512));
   const known = KNOWN.find(({ at = 0, mark }) => text.startsWith(mark, at));
   return known && `${known.what}. ${known.remedy}`;
 }
 
 export function foreignError(name: string, start: Uint8Array): InputError {
-  const first = Buffer.from(start.subarray(0, 4)).toString("hex").replace(/..\B/g, "$& ");
+  const first = toHex(start.subarray(0, 4)).replace(/..\B/g, "$& ");
   const what = nameOfForeign(start) ??
     `not pcap, pcapng or hex text: it begins with the bytes ${first}`;
   return new InputError(`Cannot read ${name}: it is ${what}`);

@@ -1,4 +1,4 @@
-import { Buffer } from "node:buffer";
+import { toHex } from "../base/hex.ts";
 
 /** `LEN@SEED`: `length` bytes, byte i being (`seed` + i) mod 251. */
 export interface Pattern {
@@ -39,5 +39,5 @@ export function dataBytes(data: Data): Uint8Array {
 
 export function formatData(data: Data): string {
   if (!(data instanceof Uint8Array)) return `${data.length}@${data.seed}`;
-  return data.length === 0 ? "0@0" : `0x${Buffer.from(data).toString("hex")}`;
+  return data.length === 0 ? "0@0" : `0x${toHex(data)}`;
 }

@@ -1,5 +1,5 @@
 // Names, numbers and DATA as scripts spell them. Each reader gives a value, or says what is wrong.
-import { Buffer } from "node:buffer";
+import { fromHex } from "../base/hex.ts";
 import { formatBytes } from "../base/format.ts";
 import { INT_MAX } from "../chain/constants.ts";
 import type { Data } from "./data.ts";
@@ -42,21 +42,24 @@ function readHex(digits: string, reject: Reject): Data {
   if (digits.length % 2 !== 0 || /[^\da-f]/i.test(digits)) {
     reject("0x and two hex digits for each byte");
   }
-  return new Uint8Array(Buffer.from(digits, "hex"));
+  return fromHex(digits);
 }
 
 const ESCAPES = new Map(Object.entries({ n: 10, r: 13, t: 9, 0: 0, "\\": 92, '"': 34 }));
 
 /** Text stands for its UTF-8. */
 function readText(text: string, reject: Reject): Data {
-  const bytes = Buffer.alloc(Buffer.byteLength(text));
+  const encoder = new TextEncoder();
+  // An escape is longer than the byte that it stands for, so this is room enough.
+  const bytes = encoder.encode(text);
   let length = 0;
   for (const [run, hex, letter] of text.matchAll(/\\x([\da-fA-F]{2})|\\([^])|[^\\]+/g)) {
     if (hex !== undefined) bytes[length++] = parseInt(hex, 16);
-    else if (letter === undefined) length += bytes.write(run, length);
-    else bytes[length++] = ESCAPES.get(letter) ?? reject(unknownEscape(run));
+    else if (letter === undefined) {
+      length += encoder.encodeInto(run, bytes.subarray(length)).written;
+    } else bytes[length++] = ESCAPES.get(letter) ?? reject(unknownEscape(run));
   }
-  return new Uint8Array(bytes.subarray(0, length));
+  return bytes.slice(0, length);
 }
 
 function unknownEscape(escape: string): string {
