@@ -1,8 +1,15 @@
-import process from "node:process";
+import { system } from "./io/system.ts";
 
 export const EXIT = { done: 0, finding: 1, badInput: 2 } as const;
 
+let exitCode: number = EXIT.done;
+
 /** Sets the exit code without ending the work. The gravest one stands. */
 export function raiseExitCode(code: number): void {
-  process.exitCode = Math.max(Number(process.exitCode ?? 0), code);
+  exitCode = Math.max(exitCode, code);
+}
+
+/** Ends the process now: a read that still waits on a pipe must not keep it alive. */
+export function exit(): never {
+  system.exit(exitCode);
 }

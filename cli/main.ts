@@ -1,30 +1,5 @@
 #!/usr/bin/env node
-import process from "node:process";
-import { CommanderError } from "@commander-js/extra-typings";
-import { InputError, InvariantError } from "../lib/base/errors.ts";
-import { EXIT, raiseExitCode } from "./exit.ts";
-import { ClosedPipe, printError } from "./io/terminal.ts";
-import { loadProgram } from "./program.ts";
+import { system } from "./io/system.ts";
+import { start } from "./start.ts";
 
-/** Tells the user what ended the command, and gives the exit code for it. */
-function report(error: unknown): number {
-  if (error instanceof ClosedPipe) return EXIT.done;
-  // Commander has printed its message, or the help that was asked for.
-  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
-  if (error instanceof InputError || error instanceof InvariantError) {
-    printError(error.message);
-    return error instanceof InputError ? EXIT.badInput : EXIT.finding;
-  }
-  printError(`A fault in pktbuf itself: ${error instanceof Error ? error.stack : error}`);
-  return EXIT.finding;
-}
-
-const words = process.argv.slice(2);
-try {
-  const program = await loadProgram(words[0]);
-  await program.parseAsync(words, { from: "user" });
-} catch (error) {
-  raiseExitCode(report(error));
-}
-// A read that still waits on a pipe must not keep the process alive.
-process.exit();
+await start(system.words());

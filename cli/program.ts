@@ -1,8 +1,10 @@
 import { Command, type CommandUnknownOpts } from "@commander-js/extra-typings";
-import { printError, STDERR, write } from "./io/terminal.ts";
+import { columnsOf, printError, STDERR, STDOUT, write } from "./io/terminal.ts";
 import { VERSION } from "./version.ts";
 
 type CommandModule = { command(): CommandUnknownOpts };
+
+const HELP_COLUMNS = 80;
 
 /** A command's code loads only when it runs, so that each starts at once. */
 const COMMANDS: Record<string, () => Promise<CommandModule>> = {
@@ -34,6 +36,10 @@ function routeOutput(command: CommandUnknownOpts): void {
   command.exitOverride().configureOutput({
     writeOut: (text) => write(text),
     writeErr: (text) => write(text, STDERR),
+    getOutHelpWidth: () => columnsOf(STDOUT) ?? HELP_COLUMNS,
+    getErrHelpWidth: () => columnsOf(STDERR) ?? HELP_COLUMNS,
+    getOutHasColors: () => false,
+    getErrHasColors: () => false,
     outputError: (text) => printError(text.replace(/^error: /, "").trimEnd()),
   });
   command.commands.forEach(routeOutput);

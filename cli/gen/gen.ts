@@ -1,4 +1,3 @@
-import { isatty } from "node:tty";
 import { InputError } from "../../lib/base/errors.ts";
 import { formatCount } from "../../lib/base/format.ts";
 import { WINDOW_BYTES } from "../../lib/capture/packet.ts";
@@ -16,6 +15,7 @@ import { captureFormatOf } from "../io/capture_file.ts";
 import { breathe, catchInterrupts, EXIT_INTERRUPTED, interrupted } from "../io/interrupt.ts";
 import { openOutput } from "../io/output_file.ts";
 import { Progress } from "../io/progress.ts";
+import { system } from "../io/system.ts";
 import { print, printJson, printWarning, STDERR, STDOUT } from "../io/terminal.ts";
 import { type Summary, summaryLines } from "./summary.ts";
 
@@ -32,7 +32,7 @@ export async function genCommand(pattern: Pattern, flags: GenFlags): Promise<voi
   const format = formatFor(flags.write, settings.frames);
   catchInterrupts();
   const file = openOutput(flags.write);
-  if (file.isStdout && isatty(STDOUT)) {
+  if (file.isStdout && system.isTerminal(STDOUT)) {
     throw new InputError(
       "Cannot write a capture to a terminal: give -w a file, or pipe the output",
     );

@@ -1,21 +1,10 @@
-import {
-  accessSync,
-  closeSync,
-  constants,
-  fstatSync,
-  open,
-  openSync,
-  read,
-  readSync,
-  type Stats,
-  statSync,
-} from "node:fs";
-import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../../lib/base/errors.ts";
 import { formatBytes } from "../../lib/base/format.ts";
 import { type ByteSource, MemorySink } from "../../lib/capture/bytes.ts";
+import { node } from "./builtins.ts";
 import { fileError, onFile } from "./file_errors.ts";
 import { unlessInterrupted } from "./interrupt.ts";
+import { factsOfStats, type FileFacts, system } from "./system.ts";
 import { errorCode, STDIN } from "./terminal.ts";
 
 const PIECE_BYTES = 64 * 1024;
@@ -37,42 +26,40 @@ export function inputName(path: string): string {
 }
 
 /** Throws what `openInput` would for a path that cannot be read, and takes nothing from a pipe. */
-export function checkInput(path: string): Stats {
-  const name = inputName(path);
-  if (path === "") throw new InputError("Cannot read a file whose name is empty");
-  const stats = onFile("read", name, () => path === "-" ? fstatSync(STDIN) : statSync(path));
-  if (stats.isDirectory()) throw new InputError(`Cannot read ${name}: it is a folder`);
-  if (path !== "-") onFile("read", name, () => accessSync(path, constants.R_OK));
-  return stats;
+export function checkInput(path: string): void {
+  const { kind } = factsOf(path);
+  if (path === "-") return;
+  onFile("read", path, () => {
+    if (kind === "file") system.open(path).close();
+    else node.fs.accessSync(path, node.fs.constants.R_OK);
+  });
 }
 
 /** `-` is standard input. */
 export async function openInput(path: string): Promise<Input> {
-  const stats = checkInput(path);
+  const { kind, sizeBytes } = factsOf(path);
   const name = inputName(path);
+  const isFile = kind === "file";
   const isStdin = path === "-" || path === "/dev/stdin";
-  const descriptor = isStdin
-    ? STDIN
-    : stats.isFile()
-    ? onFile("read", name, () => openSync(path, "r"))
-    : await unlessInterrupted(() => openPipe(path));
+  const reader = isStdin
+    ? stdinReader(name, isFile)
+    : isFile
+    ? onFile("read", name, () => system.open(path))
+    : await pipeReader(path);
   const count = (bytes: number): number => {
     input.bytesRead += bytes;
     return bytes;
   };
   const input = {
     name,
-    sizeBytes: stats.isFile() ? stats.size : null,
+    sizeBytes: isFile ? sizeBytes : null,
     bytesRead: 0,
-    rereadable: stats.isFile() && !isStdin,
+    rereadable: isFile && !isStdin,
     read(into: Uint8Array): number | Promise<number> {
-      if (descriptor === null) return 0;
-      if (!stats.isFile()) return readPipe(descriptor, into, name).then(count);
-      return count(onFile("read", name, () => readSync(descriptor, into, 0, into.length, null)));
+      const bytes = onFile("read", name, () => reader.read(into));
+      return typeof bytes === "number" ? count(bytes) : bytes.then(count);
     },
-    close(): void {
-      if (descriptor !== null && !isStdin) closeSync(descriptor);
-    },
+    close: reader.close,
   };
   return input;
 }
@@ -96,10 +83,39 @@ export async function readWholeInput(path: string, limitBytes: number): Promise<
   }
 }
 
+function factsOf(path: string): FileFacts {
+  const name = inputName(path);
+  if (path === "") throw new InputError("Cannot read a file whose name is empty");
+  const facts = onFile("read", name, () => {
+    return path === "-" ? factsOfStats(node.fs.fstatSync(STDIN)) : system.stat(path);
+  });
+  if (facts.kind === "folder") throw new InputError(`Cannot read ${name}: it is a folder`);
+  return facts;
+}
+
+type Reader = Pick<Input, "read" | "close">;
+
+function stdinReader(name: string, isFile: boolean): Reader {
+  return {
+    read: (into) =>
+      isFile ? node.fs.readSync(STDIN, into, 0, into.length, null) : readPipe(STDIN, into, name),
+    close() {},
+  };
+}
+
+async function pipeReader(path: string): Promise<Reader> {
+  const descriptor = await unlessInterrupted(() => openPipe(path));
+  if (descriptor === null) return { read: () => 0, close() {} };
+  return {
+    read: (into) => readPipe(descriptor, into, path),
+    close: () => node.fs.closeSync(descriptor),
+  };
+}
+
 /** Opening a FIFO waits for its writer. */
 function openPipe(path: string): Promise<number> {
   return new Promise((resolve, reject) => {
-    open(path, "r", (error, descriptor) => {
+    node.fs.open(path, "r", (error, descriptor) => {
       if (error) reject(fileError(error, "read", path));
       else resolve(descriptor);
     });
@@ -109,7 +125,7 @@ function openPipe(path: string): Promise<number> {
 async function readPipe(descriptor: number, into: Uint8Array, name: string): Promise<number> {
   const readOnce = (): Promise<number> =>
     new Promise((resolve, reject) => {
-      read(descriptor, into, 0, into.length, null, (error, count) => {
+      node.fs.read(descriptor, into, 0, into.length, null, (error, count) => {
         if (error) reject(error);
         else resolve(count);
       });
@@ -120,7 +136,7 @@ async function readPipe(descriptor: number, into: Uint8Array, name: string): Pro
     } catch (error) {
       // Another program may have left the pipe non-blocking.
       if (errorCode(error) !== "EAGAIN") throw fileError(error, "read", name);
-      await sleep(1);
+      await new Promise((resolve) => setTimeout(resolve, 1));
     }
   }
 }

@@ -1,6 +1,6 @@
 // Ctrl-C and other signals. Their handlers run only between turns of the event loop.
-import process from "node:process";
-import { setImmediate } from "node:timers";
+import { node } from "./builtins.ts";
+import { system } from "./system.ts";
 import { clearStatus } from "./terminal.ts";
 
 export const EXIT_INTERRUPTED = 130;
@@ -15,7 +15,7 @@ const ECHO_MS = 250;
 const handlers = new Map<Signal, () => void>();
 let isCatching = false;
 let interruptedAtMs: number | null = null;
-let lastBreathMs = 0;
+let lastBreathMs: number | undefined;
 let endingSignal: Signal = "SIGINT";
 /** Each ends one wait. It stays here for as long as the system call does. */
 const waits = new Set<() => void>();
@@ -34,6 +34,7 @@ export function interrupted(): boolean {
 /** Await this often in long work. Now and then it lets signal handlers run; mostly it is free. */
 export function breathe(): Promise<void> | undefined {
   const nowMs = performance.now();
+  lastBreathMs ??= nowMs;
   if (nowMs - lastBreathMs < BREATH_MS) return;
   lastBreathMs = nowMs;
   return new Promise((resolve) => setImmediate(resolve));
@@ -52,26 +53,28 @@ export function unlessInterrupted<T>(call: () => Promise<T>): Promise<T | null> 
 /** Runs `cleanup` when the process ends, by a signal too. */
 export function atExit(cleanup: () => void): void {
   // With a handler, a write past `ulimit -f` fails as others do, and does not kill the process.
-  if (cleanups.push(cleanup) === 1 && process.platform !== "win32") process.on("SIGXFSZ", () => {});
+  if (cleanups.push(cleanup) === 1 && node.process.platform !== "win32") {
+    system.onSignal("SIGXFSZ", () => {});
+  }
   for (const signal of Object.keys(SIGNAL_EXITS) as Signal[]) listen(signal);
 }
 
 /** No handler could run while `call` blocks, so until it returns a signal ends the process. */
 export function withDefaultSignals<T>(call: () => T): T {
-  for (const [signal, handler] of handlers) process.off(signal, handler);
+  for (const [signal, handler] of handlers) system.offSignal(signal, handler);
   try {
     return call();
   } finally {
-    for (const [signal, handler] of handlers) process.on(signal, handler);
+    for (const [signal, handler] of handlers) system.onSignal(signal, handler);
   }
 }
 
 function listen(signal: Signal): void {
   if (handlers.has(signal)) return;
-  if (handlers.size === 0) process.on("exit", onExit);
+  if (handlers.size === 0) system.onExit(onExit);
   const handler = (): void => onSignal(signal);
   handlers.set(signal, handler);
-  process.on(signal, handler);
+  system.onSignal(signal, handler);
 }
 
 function onSignal(signal: Signal): void {
@@ -81,14 +84,15 @@ function onSignal(signal: Signal): void {
     if (performance.now() - interruptedAtMs < ECHO_MS) return;
   }
   endingSignal = signal;
-  process.exit(SIGNAL_EXITS[signal]);
+  system.exit(SIGNAL_EXITS[signal]);
 }
 
 function onExit(): void {
   clearStatus();
   for (const cleanup of cleanups) cleanup();
   // Node would wait for the system call to return. The signal's default action does not.
-  if (waits.size > 0 && !process.versions.bun && !process.versions.deno) {
+  if (waits.size > 0 && system.runtime === "node") {
+    const { process } = node;
     process.removeAllListeners(endingSignal);
     process.kill(process.pid, endingSignal);
   }

@@ -1,9 +1,8 @@
-import { writeSync } from "node:fs";
-import process from "node:process";
-import { isatty } from "node:tty";
 import picocolors from "picocolors";
 import { InputError } from "../../lib/base/errors.ts";
 import { printable } from "../../lib/base/text.ts";
+import { node } from "./builtins.ts";
+import { system } from "./system.ts";
 
 export const STDIN = 0;
 export const STDOUT = 1;
@@ -21,11 +20,17 @@ export function errorCode(error: unknown): string | undefined {
 
 /** Whether the stream is a terminal that obeys escape codes. */
 export function isSmartTerminal(stream: Stream): boolean {
-  return isatty(stream) && process.env.TERM !== "dumb";
+  return system.isTerminal(stream) && system.variable("TERM") !== "dumb";
+}
+
+/** The stream's width, if it is a terminal. */
+export function columnsOf(stream: Stream): number | undefined {
+  if (!system.isTerminal(stream)) return undefined;
+  return node.process[stream === STDOUT ? "stdout" : "stderr"].columns;
 }
 
 export function colorsFor(stream: Stream): Colors {
-  return picocolors.createColors(isSmartTerminal(stream) && !process.env.NO_COLOR);
+  return picocolors.createColors(isSmartTerminal(stream) && !system.variable("NO_COLOR"));
 }
 
 /** Waits without a turn of the event loop. */
@@ -37,7 +42,7 @@ export function blockFor(timeMs: number): void {
 export function writeAll(descriptor: number, bytes: Uint8Array): void {
   for (let written = 0; written < bytes.length;) {
     try {
-      written += writeSync(descriptor, bytes, written, bytes.length - written);
+      written += system.write(descriptor, bytes.subarray(written));
     } catch (error) {
       if (errorCode(error) === "EPIPE") throw new ClosedPipe();
       if (errorCode(error) !== "EAGAIN") throw error;
@@ -53,7 +58,7 @@ let hasStatus = false;
 export function showStatus(line: string): void {
   hasStatus = false;
   // A line that wraps could not be drawn over.
-  write(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1), STDERR);
+  write(ERASE_LINE + line.slice(0, (columnsOf(STDERR) || 80) - 1), STDERR);
   hasStatus = true;
 }
 

@@ -1,18 +1,15 @@
-import { mkdtempSync, openSync, readSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { InputError } from "../../lib/base/errors.ts";
 import type { ByteSource } from "../../lib/capture/bytes.ts";
-import { MemorySpool, type Spool } from "../../lib/replay/trace.ts";
+import { node } from "../io/builtins.ts";
 import { errorCode, writeAll } from "../io/terminal.ts";
 
 /** A temporary file that loses its name at once, so that nothing is left however the process ends. */
 export class ScratchFile {
   sizeBytes = 0;
   readonly #descriptor = explained(() => {
-    const folder = mkdtempSync(join(tmpdir(), "pktbuf-"));
-    const descriptor = openSync(join(folder, "scratch"), "a+");
-    rmSync(folder, { recursive: true });
+    const folder = node.fs.mkdtempSync(node.path.join(node.os.tmpdir(), "pktbuf-"));
+    const descriptor = node.fs.openSync(node.path.join(folder, "scratch"), "a+");
+    node.fs.rmSync(folder, { recursive: true });
     return descriptor;
   });
 
@@ -25,7 +22,7 @@ export class ScratchFile {
   readAt(position: number, into: Uint8Array): number {
     const count = Math.min(into.length, this.sizeBytes - position);
     for (let done = 0; done < count;) {
-      done += readSync(this.#descriptor, into, done, count - done, position + done);
+      done += node.fs.readSync(this.#descriptor, into, done, count - done, position + done);
     }
     return count;
   }
@@ -43,33 +40,6 @@ export class ScratchFile {
   }
 }
 
-const BLOCKS_IN_MEMORY = 64;
-
-/** Keeps a trace's first blocks in memory, so that a short input needs no disk. */
-export class FileSpool implements Spool {
-  readonly #first = new MemorySpool();
-  #firstCount = 0;
-  #file: ScratchFile | null = null;
-  /** Where each later block begins, and the last one ends. */
-  readonly #bounds = [0];
-
-  append(block: Uint8Array): void {
-    if (this.#firstCount < BLOCKS_IN_MEMORY) {
-      this.#firstCount++;
-      return this.#first.append(block);
-    }
-    this.#file ??= new ScratchFile();
-    this.#file.append(block);
-    this.#bounds.push(this.#file.sizeBytes);
-  }
-
-  read(index: number, into: Uint8Array): number {
-    if (this.#file === null || index < BLOCKS_IN_MEMORY) return this.#first.read(index, into);
-    const [start, end] = this.#bounds.slice(index - BLOCKS_IN_MEMORY, index - BLOCKS_IN_MEMORY + 2);
-    return this.#file.readAt(start, into.subarray(0, end - start));
-  }
-}
-
 function explained<T>(work: () => T): T {
   try {
     return work();
@@ -77,7 +47,7 @@ function explained<T>(work: () => T): T {
     const cause = errorCode(error) === "ENOSPC" ? "the disk is full" : errorCode(error);
     if (cause === undefined) throw error;
     throw new InputError(
-      `Cannot keep a temporary file in ${tmpdir()}: ${cause}. Set TMPDIR to another folder`,
+      `Cannot keep a temporary file in ${node.os.tmpdir()}: ${cause}. Set TMPDIR to another folder`,
     );
   }
 }

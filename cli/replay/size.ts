@@ -16,7 +16,7 @@ import { type SizeContext, sizeStory } from "../report/size_story.ts";
 import { factLines, joinBlocks, sectionLines, tableLines } from "../report/text.ts";
 import { drive } from "./drive.ts";
 import { Playlist, type PlaylistFlags } from "./playlist.ts";
-import { FileSpool } from "./scratch_file.ts";
+import { FileSpool } from "./file_spool.ts";
 
 export interface SizeFlags extends HubFlags, PlaybackFlags, Omit<PlaylistFlags, keyof HubFlags> {
   loss: number;

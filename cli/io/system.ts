@@ -1,0 +1,89 @@
+// The few system calls that every command makes. Deno has its own, which spare it the start of its
+// Node layer. All rarer work goes through `node:` modules on every runtime.
+import type { Stats } from "node:fs";
+import { node } from "./builtins.ts";
+
+export type Signal = "SIGHUP" | "SIGINT" | "SIGTERM" | "SIGXFSZ";
+
+export interface FileFacts {
+  kind: "file" | "folder" | "other";
+  sizeBytes: number;
+  changedAtMs: number;
+}
+
+export interface OpenFile {
+  read(into: Uint8Array): number;
+  close(): void;
+}
+
+/** A call that fails throws the runtime's error, which `fileError` can word. */
+interface System {
+  readonly runtime: "bun" | "deno" | "node";
+  /** What follows the program's name on the command line. */
+  words(): string[];
+  variable(name: string): string | undefined;
+  /** Takes 0, 1 or 2. */
+  isTerminal(descriptor: number): boolean;
+  /** Gives the number of bytes written, which may be fewer than all. */
+  write(descriptor: number, bytes: Uint8Array): number;
+  stat(path: string | URL): FileFacts;
+  open(path: string): OpenFile;
+  readText(path: URL): string;
+  onSignal(signal: Signal, handler: () => void): void;
+  offSignal(signal: Signal, handler: () => void): void;
+  onExit(handler: () => void): void;
+  exit(code: number): never;
+}
+
+const denoSystem = (): System => ({
+  runtime: "deno",
+  words: () => Deno.args,
+  variable: (name) => Deno.env.get(name),
+  isTerminal: (descriptor) => [Deno.stdin, Deno.stdout, Deno.stderr][descriptor].isTerminal(),
+  write(descriptor, bytes) {
+    const stream = [null, Deno.stdout, Deno.stderr][descriptor];
+    return stream ? stream.writeSync(bytes) : node.fs.writeSync(descriptor, bytes);
+  },
+  stat(path) {
+    const { isFile, isDirectory, size, mtime } = Deno.statSync(path);
+    const kind = isFile ? "file" : isDirectory ? "folder" : "other";
+    return { kind, sizeBytes: size, changedAtMs: Number(mtime) };
+  },
+  open(path) {
+    const file = Deno.openSync(path);
+    return { read: (into) => file.readSync(into) ?? 0, close: () => file.close() };
+  },
+  readText: (path) => Deno.readTextFileSync(path),
+  onSignal: (signal, handler) => Deno.addSignalListener(signal, handler),
+  offSignal: (signal, handler) => Deno.removeSignalListener(signal, handler),
+  onExit: (handler) => addEventListener("unload", handler),
+  exit: (code) => Deno.exit(code),
+});
+
+const nodeSystem = ({ process, fs } = node): System => ({
+  runtime: process.versions.bun ? "bun" : "node",
+  words: () => process.argv.slice(2),
+  variable: (name) => process.env[name],
+  isTerminal: (descriptor) => node.tty.isatty(descriptor),
+  write: (descriptor, bytes) => fs.writeSync(descriptor, bytes),
+  stat: (path) => factsOfStats(fs.statSync(path)),
+  open(path) {
+    const descriptor = fs.openSync(path, "r");
+    return {
+      read: (into) => fs.readSync(descriptor, into, 0, into.length, null),
+      close: () => fs.closeSync(descriptor),
+    };
+  },
+  readText: (path) => fs.readFileSync(path, "utf8"),
+  onSignal: (signal, handler) => process.on(signal, handler),
+  offSignal: (signal, handler) => process.off(signal, handler),
+  onExit: (handler) => process.on("exit", handler),
+  exit: (code) => process.exit(code),
+});
+
+export function factsOfStats(stats: Stats): FileFacts {
+  const kind = stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other";
+  return { kind, sizeBytes: stats.size, changedAtMs: Math.floor(stats.mtimeMs) };
+}
+
+export const system: System = "Deno" in globalThis ? denoSystem() : nodeSystem();

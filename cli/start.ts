@@ -1,0 +1,29 @@
+import { CommanderError } from "@commander-js/extra-typings";
+import { InputError, InvariantError } from "../lib/base/errors.ts";
+import { EXIT, exit, raiseExitCode } from "./exit.ts";
+import { ClosedPipe, printError } from "./io/terminal.ts";
+import { loadProgram } from "./program.ts";
+
+/** Runs the command that `words` give, and ends the process. */
+export async function start(words: string[]): Promise<never> {
+  try {
+    const program = await loadProgram(words[0]);
+    await program.parseAsync(words, { from: "user" });
+  } catch (error) {
+    raiseExitCode(report(error));
+  }
+  exit();
+}
+
+/** Tells the user what ended the command, and gives the exit code for it. */
+function report(error: unknown): number {
+  if (error instanceof ClosedPipe) return EXIT.done;
+  // Commander has printed its message, or the help that was asked for.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+  if (error instanceof InputError || error instanceof InvariantError) {
+    printError(error.message);
+    return error instanceof InputError ? EXIT.badInput : EXIT.finding;
+  }
+  printError(`A fault in pktbuf itself: ${error instanceof Error ? error.stack : error}`);
+  return EXIT.finding;
+}
