@@ -1,9 +1,10 @@
-// Builds dist/, since neither Deno nor Node strips types under node_modules.
+// Builds dist/, since neither Deno nor Node strips types under node_modules, and then the bundles.
 import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync, rmSync } from "node:fs";
 import process from "node:process";
 
 const TSC = "node_modules/typescript/bin/tsc";
+const BUN = "node_modules/bun/bin/bun.exe";
 
 if (!existsSync(TSC)) {
   console.error("Cannot build dist/ without the dev dependencies: run npm ci --include=dev");
@@ -15,3 +16,11 @@ const { status } = spawnSync(process.execPath, [TSC, "-p", "tsconfig.build.json"
 });
 if (status !== 0) process.exit(status ?? 1);
 chmodSync("dist/cli/main.js", 0o755);
+
+// The checkout's too, so that its first command need not wait for it.
+for (const flags of [["--dist"], []]) {
+  const bundling = spawnSync(BUN, ["scripts/build_bundle.ts", ...flags], {
+    stdio: ["ignore", 2, 2],
+  });
+  if (bundling.status !== 0) console.error("Cannot bundle with Bun: pktbuf will start more slowly");
+}

@@ -6,14 +6,10 @@ import { join, resolve } from "node:path";
 import process from "node:process";
 import { gzipSync } from "node:zlib";
 import { loadAssets } from "../cli/page/assets.ts";
+import { bundle } from "./bundler.ts";
+import { leanDependencies } from "./lean_dependencies.ts";
 
-interface PluginBuilder {
-  onLoad(match: { filter: RegExp }, load: () => { contents: string; loader: "js" }): void;
-}
-
-declare const Bun: { build(options: object): Promise<unknown> };
-
-/** The package as an install lays it out: dist/, and the dependencies that users get. */
+/** What the fuzzer needs of an install: dist/ but for its bundle, and the dependencies. */
 function packageFiles(): Record<string, string> {
   const lock = JSON.parse(readFileSync("package-lock.json", "utf8"));
   const dependencies = Object.entries<{ dev?: boolean }>(lock.packages)
@@ -22,7 +18,8 @@ function packageFiles(): Record<string, string> {
   const paths = ["dist", ...dependencies]
     .flatMap((folder) => readdirSync(folder, { recursive: true, withFileTypes: true }))
     .filter((entry) => entry.isFile() && /\.([cm]?js|json)$|^licen[cs]e/i.test(entry.name))
-    .map((entry) => join(entry.parentPath, entry.name));
+    .map((entry) => join(entry.parentPath, entry.name))
+    .filter((path) => !path.startsWith("dist/bundle/"));
   return Object.fromEntries(
     ["package.json", ...paths.sort()].map((path) => [path, readFileSync(path, "utf8")]),
   );
@@ -42,17 +39,23 @@ const replacements: [RegExp, string][] = [
   [/page.assets\.ts$/, `export const loadAssets = () => (${JSON.stringify(await loadAssets())});`],
 ];
 
-await Bun.build({
-  entrypoints: ["scripts/executable_main.ts"],
-  // Users' fuzz targets have dependencies, but a .env or bunfig.toml nearby is none of our business.
-  compile: { outfile, autoloadPackageJson: true, autoloadDotenv: false, autoloadBunfig: false },
-  plugins: [{
+await bundle(
+  {
+    entrypoints: ["scripts/executable_main.ts"],
+    // Users' fuzz targets have dependencies, but a .env or bunfig.toml nearby is none of our business.
+    compile: { outfile, autoloadPackageJson: true, autoloadDotenv: false, autoloadBunfig: false },
+    bytecode: true,
+    format: "esm",
+    splitting: true,
+  },
+  leanDependencies,
+  {
     name: "embed",
-    setup(builder: PluginBuilder): void {
+    setup(builder) {
       for (const [filter, contents] of replacements) {
         builder.onLoad({ filter }, () => ({ contents, loader: "js" }));
       }
     },
-  }],
-});
+  },
+);
 console.log(outfile);

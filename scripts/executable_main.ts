@@ -7,5 +7,6 @@ if (process.argv[2] === "fuzz") {
   const { unpackPackage } = await import("./executable_unpack.ts");
   await import(`${pathToFileURL(unpackPackage())}/dist/cli/main.js`);
 } else {
-  await import("../cli/main.ts");
+  const { start } = await import("../cli/start.ts");
+  await start(process.argv.slice(2));
 }

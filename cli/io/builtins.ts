@@ -21,7 +21,4 @@ export const node = {
   get tty(): typeof import("node:tty") {
     return node.process.getBuiltinModule("node:tty");
   },
-  get url(): typeof import("node:url") {
-    return node.process.getBuiltinModule("node:url");
-  },
 };

@@ -26,9 +26,9 @@ interface System {
   isTerminal(descriptor: number): boolean;
   /** Gives the number of bytes written, which may be fewer than all. */
   write(descriptor: number, bytes: Uint8Array): number;
-  stat(path: string | URL): FileFacts;
+  stat(path: string): FileFacts;
   open(path: string): OpenFile;
-  readText(path: URL): string;
+  readText(path: string): string;
   onSignal(signal: Signal, handler: () => void): void;
   offSignal(signal: Signal, handler: () => void): void;
   onExit(handler: () => void): void;
@@ -83,7 +83,7 @@ const nodeSystem = ({ process, fs } = node): System => ({
 
 export function factsOfStats(stats: Stats): FileFacts {
   const kind = stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other";
-  return { kind, sizeBytes: stats.size, changedAtMs: Math.floor(stats.mtimeMs) };
+  return { kind, sizeBytes: stats.size, changedAtMs: stats.mtimeMs };
 }
 
 export const system: System = "Deno" in globalThis ? denoSystem() : nodeSystem();
