@@ -1,5 +1,6 @@
 // Ctrl-C and other signals. Their handlers run only between turns of the event loop.
 import { node } from "./builtins.ts";
+import { collectIfLarge } from "./garbage.ts";
 import { system } from "./system.ts";
 import { clearStatus } from "./terminal.ts";
 
@@ -31,12 +32,13 @@ export function interrupted(): boolean {
   return interruptedAtMs !== null;
 }
 
-/** Await this often in long work. Now and then it lets signal handlers run; mostly it is free. */
+/** Await this often in long work. Mostly it is free; now and then it tends signals and memory. */
 export function breathe(): Promise<void> | undefined {
   const nowMs = performance.now();
   lastBreathMs ??= nowMs;
   if (nowMs - lastBreathMs < BREATH_MS) return;
   lastBreathMs = nowMs;
+  collectIfLarge();
   return new Promise((resolve) => setImmediate(resolve));
 }
 
