@@ -34,9 +34,9 @@ export class Surveyor {
   layoutOf(heads: Iterable<[string, Mbuf]>, findSpans: SpanFinder = byLinkType()): Layout {
     const bsd = this.#bsd;
     const shared = new Map<number, SharedStorage>();
-    let totalBytes = 0;
-    const chains = Array.from(heads, ([name, m]) => {
-      requireDrawable(totalBytes += bsd.total(m));
+    const named = [...heads];
+    requireDrawable(named.reduce((sum, [, m]) => sum + bsd.total(m), 0));
+    const chains = named.map(([name, m]) => {
       let offset = 0;
       const buffers = bsd.inspect(m).map((info) => {
         const storage = info.refs > 1 ? this.#storageOf(info, shared) : null;

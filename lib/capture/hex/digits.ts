@@ -17,33 +17,50 @@ const HEX = /^[0-9a-f]+$/i;
 const COLUMN_EXTRA = 3;
 /** No tool puts a text column after more bytes than this. */
 const COLUMN_MAX = 256;
+const GROUPS_JOINED = 1024;
+
+/** A line's digits so far. Adding to a string would keep an object alive for each of its groups. */
+class Digits {
+  length = 0;
+  #joined = "";
+  readonly #groups: string[] = [];
+
+  add(group: string): void {
+    this.length += group.length;
+    if (this.#groups.push(group) === GROUPS_JOINED) this.#joined += this.#groups.splice(0).join("");
+  }
+
+  get text(): string {
+    return this.#joined + this.#groups.join("");
+  }
+}
 
 /** The digits of a dump's row from `start` on, without the text column that may follow them. */
 export function rowDigits(line: string, start: number): string {
   const groups = /(\s*)(\S+)/y;
   groups.lastIndex = start;
-  let digits = "";
+  const digits = new Digits();
   let groupWidth = Infinity;
   for (let match = groups.exec(line); match !== null; match = groups.exec(line)) {
     const [, gap, group] = match;
     const column = match.index + gap.length;
     const isGroup = HEX.test(group) && group.length % 2 === 0 && group.length <= groupWidth;
-    const isApart = digits !== "" && gap !== " ";
+    const isApart = digits.length > 0 && gap !== " ";
     if (
       line.length - column <= digits.length / 2 + COLUMN_EXTRA && digits.length <= 2 * COLUMN_MAX
     ) {
       const rest = line.slice(column);
       // Pasting may shrink the gap before the column to one space.
-      if (isTextOf(rest, digits) && (isApart || !isGroup || /[^0-9a-f\s]/i.test(rest))) break;
+      if (isTextOf(rest, digits.text) && (isApart || !isGroup || /[^0-9a-f\s]/i.test(rest))) break;
       // Some tools show other characters than ASCII there.
       if (isApart && !isGroup && rest.replace(/\s/g, "").length >= digits.length / 2) break;
     }
-    if (digits !== "" && /^(#|\/\/)/.test(group) && isApart) break;
+    if (digits.length > 0 && /^(#|\/\/)/.test(group) && isApart) break;
     if (!isGroup) throw notHex(group, column);
-    if (digits === "") groupWidth = group.length;
-    digits += group;
+    if (digits.length === 0) groupWidth = group.length;
+    digits.add(group);
   }
-  return digits;
+  return digits.text;
 }
 
 /** Whether `text` is how a dump would show these bytes. Tools differ in all but letters and digits. */
@@ -60,7 +77,7 @@ const BARE_PART =
 
 /** The digits of a line of bare hex, or what keeps it from being one. */
 export function bareDigits(line: string): string | BadHex {
-  let digits = "";
+  const digits = new Digits();
   for (let column = 0; column < line.length; column = BARE_PART.lastIndex) {
     BARE_PART.lastIndex = column;
     // Python prints bytes as b'…', and b is a digit.
@@ -68,11 +85,11 @@ export function bareDigits(line: string): string | BadHex {
     const match = BARE_PART.exec(line);
     if (match === null) return notHexAt(line, column);
     const [, prefix, group = ""] = match;
-    if (prefix && group.length === 1) digits += "0";
+    if (prefix && group.length === 1) digits.add("0");
     else if (group.length % 2 === 1) return notHexAt(line, column);
-    digits += group;
+    digits.add(group);
   }
-  return digits;
+  return digits.text;
 }
 
 /** Blames the whole word round `column`. */

@@ -152,6 +152,13 @@ test("text that is not hex is refused, however long it is", async () => {
   await refuses("0000  01\n*\nffffffff  01\n", /a packet may hold at most 16 MiB/);
 });
 
+test("a line of thousands of groups keeps them all, in order", async () => {
+  const groups = Array.from({ length: 3000 }, (_, at) => at.toString(16).padStart(4, "0"));
+  for (const lead of ["", "00000000: "]) {
+    assert.deepEqual(await hexOf(`${lead}${groups.join(" ")}\n`), [groups.join("")]);
+  }
+});
+
 test("a dump that stops in mid-row gives its whole packets", async () => {
   const { packets, truncated } = await readPackets(
     Buffer.from("0000  01 02\n0000  03 04\n0002  05 0"),
