@@ -9,6 +9,7 @@ import {
   type TargetOptions,
   type Verdict,
 } from "../fuzz/engine/target.ts";
+import type { Mutant } from "../fuzz/mutants/mutant.ts";
 import { Random } from "../lib/base/random.ts";
 import { type Outcome, pktbuf } from "./cli.ts";
 import { inScratchFolder } from "./environment.ts";
@@ -57,6 +58,18 @@ export function fuzz(
   const outcome = pktbuf(["fuzz", "--json", ...args], options);
   const lines = outcome.stdout.split("\n").filter(Boolean);
   return { ...outcome, reports: lines.map((line) => JSON.parse(line)) };
+}
+
+/** The first finding of `pktbuf fuzz TARGET FLAGS` in `cwd`, with a bug of one line planted. */
+export function findingWith(
+  bug: Omit<Mutant, "name" | "summary">,
+  flags: readonly string[],
+  cwd: string,
+): ReportJson["findings"][number] {
+  writeFileSync(join(cwd, "bug.json"), JSON.stringify(bug));
+  const { status, reports, stderr } = fuzz([bug.target, "--mutant", "bug.json", ...flags], { cwd });
+  assert.equal(status, 1, stderr);
+  return reports[0].findings[0];
 }
 
 /** Runs `work` in a scratch folder that holds `files`, which are given by their paths. */

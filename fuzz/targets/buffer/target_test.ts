@@ -1,10 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { test } from "node:test";
 import { inScratchFolder } from "../../../testing/environment.ts";
-import { checkTarget, fuzz } from "../../../testing/fuzz.ts";
+import { checkTarget, findingWith } from "../../../testing/fuzz.ts";
 import { decodeInput } from "./input.ts";
 import { createTarget } from "./target.ts";
 
@@ -32,19 +30,13 @@ test("a line that is not a call is refused with its number", () => {
 
 test("a fill that eats promised tailroom is found, and shrunk to two calls", () =>
   inScratchFolder((folder) => {
-    const patch = join(folder, "patch.json");
-    const mutant = {
-      name: "greedy-fill",
-      summary: "a fill eats promised tailroom",
+    const bug = {
       target: "buffer",
       file: "lib/buffer/packet_buffer.ts",
       find: "state.bytes.length - state.promisedTail",
       replace: "state.bytes.length",
     };
-    writeFileSync(patch, JSON.stringify(mutant));
-    const flags = ["--mutant", patch, "--seed", "1", "--runs", "2000", "--out", folder];
-    const { status, reports, stderr } = fuzz(["buffer", ...flags]);
-    assert.equal(status, 1, stderr);
-    assert.match(reports[0].findings[0].message, /^(setPayload|appendUpTo)\(\) must give/);
-    assert.equal(reports[0].findings[0].size, 2);
+    const { message, size } = findingWith(bug, ["--seed", "1", "--runs", "2000"], folder);
+    assert.match(message, /^(setPayload|appendUpTo)\(\) must give/);
+    assert.equal(size, 2);
   }));

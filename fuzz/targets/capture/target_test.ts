@@ -15,7 +15,9 @@ test("the checks notice a reader that changes a byte", async () => {
   const file = writePackets("pcapng", [{ bytes: Uint8Array.of(1, 2, 3) }]);
   const outcome = await read(file);
   outcome.packets[0].bytes[1] = 9;
-  for (const { check } of CHECKS.filter(({ kind }) => /mismatch|cut-dependent/.test(kind))) {
+  const comparing = CHECKS.filter(({ kind }) => /mismatch|cut-dependent/.test(kind));
+  assert.ok(comparing.length >= 2);
+  for (const { check } of comparing) {
     assert.match(await check(file, outcome, new Random(1)) ?? "", /packet 1 has other bytes/);
   }
 });

@@ -5,26 +5,12 @@ import { test } from "node:test";
 import { Random } from "../../../lib/base/random.ts";
 import { pktbuf } from "../../../testing/cli.ts";
 import { inScratchFolder } from "../../../testing/environment.ts";
-import { checkTarget, fuzz, NO_FEEDBACK, targetOptions } from "../../../testing/fuzz.ts";
+import { checkTarget, findingWith, NO_FEEDBACK, targetOptions } from "../../../testing/fuzz.ts";
 import { createTarget } from "./target.ts";
 
 const target = createTarget(targetOptions());
 const scriptOf = (text) => target.decode(new TextEncoder().encode(text));
 const textOf = (script) => new TextDecoder().decode(target.encode(script));
-
-/** The one finding of a campaign, or of `script`, with a one-line bug planted in `file`. */
-function findingWith(folder, [file, find, replace], script) {
-  const mutant = join(folder, "mutant.json");
-  writeFileSync(
-    mutant,
-    JSON.stringify({ name: "trial", summary: "a trial", target: "chain", file, find, replace }),
-  );
-  writeFileSync(join(folder, "input.chain"), script ?? "");
-  const input = script ? ["--replay", "input.chain"] : ["--seed", "1", "--runs", "20000"];
-  const { status, reports } = fuzz(["chain", "--mutant", mutant, ...input], { cwd: folder });
-  assert.equal(status, 1);
-  return reports[0].findings[0];
-}
 
 test("the library agrees with the model, files read back, and shrinking ends", () =>
   checkTarget(target, { runs: 600, seed: 1 }));
@@ -59,8 +45,17 @@ test("a file with a wrong setting is refused", () => {
 
 test("a finding is a short script with its profile, and run --trace draws it", () =>
   inScratchFolder((folder) => {
-    const bug = ["lib/chain/cow.ts", "if (keepBytes)", "if (false)"];
-    const { kind, message, file, size } = findingWith(folder, bug);
+    const bug = {
+      target: "chain",
+      file: "lib/chain/cow.ts",
+      find: "if (keepBytes)",
+      replace: "if (false)",
+    };
+    const { kind, message, file, size } = findingWith(
+      bug,
+      ["--seed", "1", "--runs", "20000"],
+      folder,
+    );
     assert.equal(kind, "mismatch");
     assert.match(message, /^Byte \d+ of \w/);
     assert.ok(size <= 7, `${size} statements`);
@@ -107,10 +102,12 @@ const FAULTS = {
   ],
 };
 
-for (const [fault, [bug, script, report]] of Object.entries(FAULTS)) {
+for (const [fault, [[file, find, replace], script, report]] of Object.entries(FAULTS)) {
   test(`${fault} is a finding`, () =>
     inScratchFolder((folder) => {
-      const { kind, message } = findingWith(folder, bug, script);
+      writeFileSync(join(folder, "input.chain"), script);
+      const bug = { target: "chain", file, find, replace };
+      const { kind, message } = findingWith(bug, ["--replay", "input.chain"], folder);
       assert.match(`${kind}: ${message}`, report);
     }));
 }

@@ -1,9 +1,7 @@
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { test } from "node:test";
 import { inScratchFolder } from "../../../testing/environment.ts";
-import { checkTarget, fuzz, targetOptions } from "../../../testing/fuzz.ts";
+import { checkTarget, findingWith, targetOptions } from "../../../testing/fuzz.ts";
 import { createTarget } from "./target.ts";
 
 test("damaged scripts give a result or an error with its line, and shrinking ends", () =>
@@ -18,11 +16,8 @@ const BUGS = {
 for (const [summary, [file, find, replace]] of Object.entries(BUGS)) {
   test(`${summary} is found, and shrunk to a few bytes`, () =>
     inScratchFolder((cwd) => {
-      const mutant = { name: "trial", summary, target: "script", find, replace };
-      writeFileSync(join(cwd, "m.json"), JSON.stringify({ ...mutant, file: `lib/script/${file}` }));
-      const args = ["script", "--mutant", "m.json", "--seed", "1", "--runs", "5000"];
-      const { status, reports: [{ findings }] } = fuzz(args, { cwd });
-      assert.equal(status, 1);
-      assert.ok(findings[0].size <= 24, `${findings[0].size} bytes`);
+      const bug = { target: "script", file: `lib/script/${file}`, find, replace };
+      const { size } = findingWith(bug, ["--seed", "1", "--runs", "5000"], cwd);
+      assert.ok(size <= 24, `${size} bytes`);
     }));
 }
