@@ -1,5 +1,5 @@
 // Drives the hub as a test bench would: bytes in, the clock forward, frames out.
-import { decodeFrame, decodeStats, encodeCommand, encodeFrame, HubModel } from "../lib/mod.ts";
+import { decodeFrame, decodeStats, encodeCommand, encodeFrame, HubModel } from "pktbuf";
 
 const hub = new HubModel({ ports: 4, ratesBps: [1e9] });
 

@@ -1,6 +1,6 @@
 // Sends a payload down UDP, IP and Ethernet without moving it. Each layer's type says what room it
 // needs: reserve 41 bytes instead of 42 below, and `deno check` points at the call that lacks one.
-import { PacketBuffer } from "../lib/mod.ts";
+import { PacketBuffer } from "pktbuf";
 
 const SOURCE = { mac: [2, 0, 0, 0, 0, 1], ip: [192, 0, 2, 1], port: 50_000 };
 const TARGET = { mac: [2, 0, 0, 0, 0, 2], ip: [192, 0, 2, 2], port: 9 };

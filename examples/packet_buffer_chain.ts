@@ -1,6 +1,5 @@
 // Hands a PacketBuffer to a driver that takes mbuf chains, and gets the storage back afterwards.
-import { chainFromPacketBuffer } from "../lib/chain/adopt.ts";
-import { freebsd, PacketBuffer, Pool } from "../lib/mod.ts";
+import { chainFromPacketBuffer, freebsd, PacketBuffer, Pool } from "pktbuf";
 
 const bsd = freebsd(new Pool());
 

@@ -1,5 +1,5 @@
 // A packet handler with the classic bug: it takes the headers to lie in the first buffer.
-import type { Bsd, Mbuf } from "../lib/mod.ts";
+import type { Bsd, Mbuf } from "pktbuf";
 
 const ETHER = { type: 12, size: 14 };
 const IPV4 = { type: 0x0800, protocol: 9, size: 20 };

@@ -1,5 +1,5 @@
 // The handler of straddle.ts, mended: m_pullup brings the headers into one buffer.
-import type { Bsd, Mbuf } from "../lib/mod.ts";
+import type { Bsd, Mbuf } from "pktbuf";
 
 const ETHER = { type: 12, size: 14 };
 const IPV4 = { type: 0x0800, protocol: 9, size: 20 };

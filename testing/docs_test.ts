@@ -2,14 +2,15 @@
 // stands for any text within a line, and alone on its line for any number of lines.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { shellWord } from "../lib/base/text.ts";
 import { PKTBUF } from "./cli.ts";
 import { inScratchFolder, needsAll, needsProgram, ROOT } from "./environment.ts";
+import { deadLinks } from "./links.ts";
 
 const PAGES = ["docs", "examples"]
   .flatMap((top) => readdirSync(join(ROOT, top), { recursive: true }).map((at) => join(top, at)))
@@ -56,15 +57,11 @@ test("a wildcard stands for text or for lines, and all else must match", () => {
 });
 
 for (const page of PAGES) {
-  const text = readFileSync(join(ROOT, page), "utf8");
-
   test(`the links of ${page} lead somewhere`, () => {
-    const prose = text.replace(/^```.*?^```$/gms, "");
-    const links = [...prose.matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map((match) => match[1]);
-    assert.deepEqual(links.filter((link) => !existsSync(join(ROOT, dirname(page), link))), []);
+    assert.deepEqual(deadLinks(join(ROOT, page)), []);
   });
 
-  const examples = examplesOf(text);
+  const examples = examplesOf(readFileSync(join(ROOT, page), "utf8"));
   if (examples.length === 0) continue;
   const words = new Set(examples.flatMap(({ command }) => command.split(/\s+/)));
   const needs = needsAll(...OUTSIDE_PROGRAMS.filter((name) => words.has(name)).map(needsProgram));

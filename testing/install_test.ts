@@ -7,6 +7,7 @@ import process from "node:process";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
 import { inScratchFolder, needsProgram, ROOT } from "./environment.ts";
+import { deadLinks } from "./links.ts";
 
 const tool = (name) => join(ROOT, "node_modules/.bin", name);
 const RUNTIMES = {
@@ -43,8 +44,8 @@ function run(cwd, [program, ...args], { status = 0, env = {} } = {}) {
 /** Gives the folder of the copy, and an empty one with a capture and a fuzz target. */
 function prepare(folder) {
   const [checkout, user] = ["checkout", "user"].map((name) => join(folder, name));
-  const parts =
-    "cli docs fixtures fuzz lib scripts package.json package-lock.json tsconfig.build.json";
+  const parts = "cli docs examples fixtures fuzz lib scripts README.md package.json " +
+    "package-lock.json tsconfig.build.json";
   for (const part of parts.split(" ")) {
     cpSync(join(ROOT, part), join(checkout, part), { recursive: true });
   }
@@ -77,13 +78,22 @@ test(
     inScratchFolder((folder) => {
       const { checkout, user } = prepare(folder);
       const [{ filename, files }] = JSON.parse(run(checkout, ["npm", "pack", "--json"]));
-      const unwanted = /_test\.|fixtures|testing|\.pcap|\.gz$/;
+      const unwanted = /_test\.|tsconfig|fixtures|testing|\.pcap|\.gz$/;
       assert.deepEqual(files.filter(({ path }) => unwanted.test(path)), []);
 
       writeFileSync(join(user, "package.json"), '{ "type": "module" }');
       run(user, ["npm", "install", "--prefer-offline", "--no-audit", join(checkout, filename)]);
       assert.ok(!["bun", "deno"].some((name) => existsSync(join(user, "node_modules", name))));
       assert.match(run(user, [join(user, "node_modules/.bin/pktbuf"), "--version"]), /^\d+\./);
+
+      const installed = join(user, "node_modules/pktbuf");
+      const pages = files.filter(({ path }) => path.endsWith(".md"));
+      assert.ok(pages.length > 10);
+      assert.deepEqual(pages.flatMap(({ path }) => deadLinks(join(installed, path))), []);
+      cpSync(join(installed, "examples"), join(user, "examples"), { recursive: true });
+      for (const runtime of [RUNTIMES.bun, RUNTIMES.deno]) {
+        assert.match(run(user, [...runtime, "examples/golden_model.ts"]), /for address 77/);
+      }
 
       writeFileSync(join(user, "program.js"), PROGRAM);
       const env = { PATH: `${process.env.PATH}:${tool("")}` };
