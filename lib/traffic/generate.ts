@@ -82,7 +82,7 @@ class TrafficSource implements Traffic {
     this.window = window ?? new Uint8Array(slotsWanted * mostBytes);
     this.#slotCount = Math.min(slotsWanted, Math.floor(this.window.length / mostBytes));
     if (this.#slotCount === 0) {
-      throw new RangeError(`Cannot generate traffic: the window must hold ${mostBytes} bytes`);
+      throw new InputError(`Cannot generate traffic: the window must hold ${mostBytes} bytes`);
     }
     this.#builder = settings.frames
       ? new FrameBuilder(this.window, settings, random)

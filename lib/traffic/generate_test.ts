@@ -160,14 +160,18 @@ test("every run of broken commands has each fault, most behind a good CRC", asyn
 });
 
 test("options that no traffic can have are refused by name", () => {
-  const wrong = [{ pattern: "x" }, { load: 0 }, { packets: 1.5 }, { sizes: 41 }, { ports: 1 }];
+  const wrong = [{ pattern: "x" }, { load: 0 }, { packets: 1.5 }, { sizes: 41 }, { seed: -1 }];
   for (const options of [...wrong, { sizes: { least: 99, most: 98 } }, { seed: NaN }]) {
     const message = new RegExp(`: ${Object.keys(options)[0]} `);
     assert.throws(() => generate({ pattern: "uniform", ...options }), {
-      name: "RangeError",
+      name: "InputError",
       message,
     });
   }
-  assert.throws(() => generate({ pattern: "hog" }, new Uint8Array(1513)), /must hold 1514 bytes/);
+  assert.throws(() => generate({ pattern: "hog", ports: 1 }), /: ports is 1/);
+  assert.throws(() => generate({ pattern: "hog", pakets: 1 }), /^InputError: .* not "pakets"/);
+  assert.throws(() => generate(), /^InputError: .* must be an object/);
+  const window = new Uint8Array(1513);
+  assert.throws(() => generate({ pattern: "hog" }, window), /^InputError: .*must hold 1514 bytes/);
   assert.throws(() => generate({ pattern: "uniform", ratesBps: [1] }), /the limit is a year/);
 });

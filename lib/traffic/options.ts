@@ -1,4 +1,6 @@
+import { InputError } from "../base/errors.ts";
 import { formatCount } from "../base/format.ts";
+import { optionsFault } from "../base/options.ts";
 import { completeSettings } from "../hub/settings.ts";
 
 /** Every pattern that `generate` knows. */
@@ -58,10 +60,20 @@ export const TRAFFIC_RANGES = {
   seed: [0, Number.MAX_SAFE_INTEGER],
 } as const;
 
+const OPTIONS = [
+  "pattern",
+  ...Object.keys(TRAFFIC_RANGES),
+  "frames",
+  "ports",
+  "ratesBps",
+  "overheadBytes",
+];
 const SHARES: readonly string[] = ["load", "commandShare", "malformedShare"];
 
-/** Fills in the defaults, and throws a `RangeError` for an option that no traffic can have. */
+/** Fills in the defaults, and throws an `InputError` for an option that no traffic can have. */
 export function completeTraffic(options: TrafficOptions): TrafficSettings {
+  const fault = optionsFault(options, OPTIONS);
+  if (fault !== null) throw refusal(fault);
   const { pattern } = options;
   if (!PATTERNS.includes(pattern)) {
     throw refusal(`pattern is ${pattern}, but must be one of ${PATTERNS.join(", ")}`);
@@ -111,6 +123,6 @@ function numbersOf(value: Sizes): number[] {
   return typeof value === "object" ? [value.least, value.most] : [value];
 }
 
-function refusal(cause: string): RangeError {
-  return new RangeError(`Cannot generate traffic: ${cause}`);
+function refusal(cause: string): InputError {
+  return new InputError(`Cannot generate traffic: ${cause}`);
 }
