@@ -6,6 +6,7 @@ import { DEFAULT_SETTINGS } from "../../lib/hub/settings.ts";
 import type { Pattern, TrafficSettings } from "../../lib/traffic/options.ts";
 import { hogPortsOf, INCAST_PORT } from "../../lib/traffic/patterns.ts";
 import type { OutputFile } from "../io/output_file.ts";
+import { rateWord } from "../report/words.ts";
 
 /** As `--json` prints it. */
 export interface Summary {
@@ -77,13 +78,8 @@ function replayWords(path: string, { ports, ratesBps, overheadBytes }: TrafficSe
   const words = [path.startsWith("-") ? `./${path}` : path];
   if (ports !== DEFAULT_SETTINGS.ports) words.push("--ports", String(ports));
   if (String(ratesBps) !== String(DEFAULT_SETTINGS.ratesBps)) {
-    words.push("--rate", ratesBps.map(exactRate).join(","));
+    words.push("--rate", ratesBps.map(rateWord).join(","));
   }
   if (overheadBytes > 0) words.push("--overhead", String(overheadBytes));
   return words;
-}
-
-function exactRate(rateBps: number): string {
-  if (rateBps >= 1e9 && rateBps % 1e6 === 0) return `${rateBps / 1e9}G`;
-  return rateBps % 1e6 === 0 ? `${rateBps / 1e6}M` : String(rateBps);
 }

@@ -31,7 +31,8 @@ export function enoughWords(bytes: number): string {
   return formatBytes(Math.ceil(bytes / unit * steps) / steps * unit);
 }
 
-function rateWord(bitsPerSecond: number): string {
+/** A rate as a flag takes it, exactly. */
+export function rateWord(bitsPerSecond: number): string {
   if (bitsPerSecond >= 1e9) return `${bitsPerSecond / 1e9}G`;
   return bitsPerSecond >= 1e6 ? `${bitsPerSecond / 1e6}M` : String(bitsPerSecond);
 }
