@@ -25,9 +25,11 @@ const ROOT = `${import.meta.dirname}/..`;
 export const BUNDLE_FOLDER: string = IS_CHECKOUT ? "build/bundle" : "bundle";
 const BUILD_MS_MAX = 20_000;
 
-/** The URL of a bundle that is as new as the source, if there is one or one can be built. */
-export function findBundle(): string | undefined {
-  return freshEntry() ?? (IS_CHECKOUT && rebuild() ? freshEntry() : undefined);
+/** A bundle that is as new as the source, if there is one or one can be built, and it loads. */
+export async function loadBundle(): Promise<typeof import("./start.ts") | undefined> {
+  const entry = freshEntry() ?? (IS_CHECKOUT && rebuild() ? freshEntry() : undefined);
+  const bundle = entry && await import(entry).catch(() => undefined);
+  return bundle?.start ? bundle : undefined;
 }
 
 function freshEntry(): string | undefined {

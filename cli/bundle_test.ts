@@ -1,6 +1,14 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { appendFileSync, cpSync, existsSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  readdirSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
@@ -55,6 +63,27 @@ test("the source runs on request, and where no bundle can be kept", () =>
     assert.ok(!existsSync(join(copy, "build")));
     writeFileSync(join(copy, "build"), "");
     assert.equal(run(copy, ["--version"]).status, 0);
+  }));
+
+test("the source runs in place of a bundle that is cut short", () =>
+  inCopy((copy) => {
+    const expected = run(copy, ["run", "-e", SCRIPT]);
+    const folder = join(copy, "build/bundle");
+    for (const rest of ["function (", ""]) {
+      for (const name of readdirSync(folder).filter((name) => name.endsWith("js"))) {
+        writeFileSync(join(folder, name), rest);
+      }
+      assert.deepEqual(run(copy, ["run", "-e", SCRIPT]), { ...expected, status: 0 });
+    }
+  }));
+
+test("commands that all find the bundle stale at once all work", () =>
+  inCopy((copy) => {
+    const command = [...PKTBUF.slice(0, -1), join(copy, "cli/main.ts"), "run", "-e", SCRIPT];
+    const inParallel = 'for n in 1 2 3; do "$@" & done; wait';
+    const { stdout, stderr } = spawnSync("sh", ["-c", inParallel, "sh", ...command]);
+    assert.equal(String(stderr), "");
+    assert.equal(String(stdout).match(/a: 286 bytes/g).length, 3);
   }));
 
 test("the bundle and the source print the same", () => {
