@@ -5,6 +5,7 @@ import { VERSION } from "./version.ts";
 type CommandModule = { command(): CommandUnknownOpts };
 
 const HELP_COLUMNS = 80;
+const BEFORE_SUGGESTION = /\n(?=\(Did you mean )/;
 
 /** A command's code loads only when it runs, so that each starts at once. */
 const COMMANDS: Record<string, () => Promise<CommandModule>> = {
@@ -40,7 +41,8 @@ function routeOutput(command: CommandUnknownOpts): void {
     getErrHelpWidth: () => columnsOf(STDERR) ?? HELP_COLUMNS,
     getOutHasColors: () => false,
     getErrHasColors: () => false,
-    outputError: (text) => printError(text.replace(/^error: /, "").trimEnd()),
+    outputError: (text) =>
+      printError(text.replace(/^error: /, "").trimEnd().split(BEFORE_SUGGESTION)),
   });
   command.commands.forEach(routeOutput);
 }

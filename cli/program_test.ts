@@ -22,5 +22,15 @@ test("each command's help has an example", async () => {
 test("a misspelt command gets the nearest one and exit 2", () => {
   const { stderr, status } = pktbuf(["repaly"]);
   assert.equal(status, 2);
-  assert.match(stderr, /Did you mean replay/);
+  assert.match(stderr, /\n\(Did you mean replay/);
+});
+
+test("a line break in a file's name or a flag's value leaves its error on one line", () => {
+  const name = "no\nsuch";
+  const commands = [["info"], ["replay"], ["dump"], ["run"], ["fuzz", "module"], ["dump", "-n"]];
+  for (const words of [...commands, ["gen", "hog", "--packets", "1", "-w"]]) {
+    const { stderr, status } = pktbuf([...words, `${name}/file`]);
+    assert.equal(status, 2);
+    assert.match(stderr, /^error: .*no\\x0asuch.*\n$/);
+  }
 });

@@ -24,6 +24,7 @@ function report(error: unknown): number {
     printError(error.message);
     return error instanceof InputError ? EXIT.badInput : EXIT.finding;
   }
-  printError(`A fault in pktbuf itself: ${error instanceof Error ? error.stack : error}`);
+  const account = error instanceof Error ? error.stack : error;
+  printError(`A fault in pktbuf itself: ${account}`.split("\n"));
   return EXIT.finding;
 }

@@ -9,7 +9,7 @@ import type { Statement } from "../../lib/script/statement.ts";
 import { EXIT, raiseExitCode } from "../exit.ts";
 import { print, printError, printJson } from "../io/terminal.ts";
 import { mentionSeed, newInterpreter } from "../run/interpreter.ts";
-import { refusalFields, refusalText } from "../run/refusal.ts";
+import { refusalFields, refusalLines } from "../run/refusal.ts";
 import { showOutcome, showTrace } from "../run/show.ts";
 import { chainStates, stepsJson, withSteps } from "../run/states.ts";
 import { type ArrivalFlags, arrive } from "./arrival.ts";
@@ -51,7 +51,9 @@ function readScript({ eval: script = "", profile, seed }: DumpFlags): Statement[
     mentionSeed(statements, seed);
     return statements;
   } catch (error) {
-    throw error instanceof ScriptError ? new InputError(refusalText(error, "-e")) : error;
+    throw error instanceof ScriptError
+      ? new InputError(refusalLines(error, "-e").join(" "))
+      : error;
   }
 }
 
@@ -83,7 +85,7 @@ class Dumper {
       if (this.#sheet.format === "json") {
         printJson({ packet: subject.number, ...refusalFields(error) });
       }
-      printError(refusalText(error, `packet ${subject.number}: -e`));
+      printError(refusalLines(error, `packet ${subject.number}: -e`));
       raiseExitCode(EXIT.badInput);
     }
   }

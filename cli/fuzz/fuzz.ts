@@ -8,6 +8,7 @@ import { replayFile } from "../../fuzz/engine/finding.ts";
 import type { Message } from "../../fuzz/engine/protocol.ts";
 import { INPUT_BYTES_MAX } from "../../fuzz/engine/store.ts";
 import { Tally } from "../../fuzz/engine/tally.ts";
+import { InputError } from "../../lib/base/errors.ts";
 import { printable } from "../../lib/base/text.ts";
 import { EXIT, raiseExitCode } from "../exit.ts";
 import { freshSeed } from "../flags/common.ts";
@@ -15,6 +16,7 @@ import { readWholeInput } from "../io/input.ts";
 import {
   colorsFor,
   print,
+  printError,
   printJson,
   printWarning,
   STDERR,
@@ -48,13 +50,26 @@ export async function fuzzCommand(
   const interruption = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => interruption.abort());
 
-  for (const [index, target] of targets.entries()) {
-    if (interruption.signal.aborted) return;
-    if (index > 0 && !flags.json) print("");
-    const request = { target, operands, flags, mutant, packets };
-    if (flags.replay !== undefined) await replay(request, flags.replay, interruption.signal);
-    else await runCampaign(request, planOf(request, seed, targets.length), interruption.signal);
+  try {
+    for (const [index, target] of targets.entries()) {
+      if (interruption.signal.aborted) return;
+      if (index > 0 && !flags.json) print("");
+      const request = { target, operands, flags, mutant, packets };
+      if (flags.replay !== undefined) await replay(request, flags.replay, interruption.signal);
+      else await runCampaign(request, planOf(request, seed, targets.length), interruption.signal);
+    }
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    printError(linesOf(error, [...operands, ...Object.values(flags).flat().map(String)]));
+    raiseExitCode(EXIT.badInput);
   }
+}
+
+/** A target that cannot start brings lines of its own, such as a stack. A name's break is none. */
+function linesOf({ message }: InputError, names: readonly string[]): string[] {
+  return names.reduce((text, name) => text.replaceAll(name, () => printable(name)), message).split(
+    "\n",
+  );
 }
 
 function planOf(request: Request, seed: number, targetCount: number): CampaignPlan {

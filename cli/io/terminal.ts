@@ -89,13 +89,11 @@ export function printJson(value: unknown, stream: Stream = STDOUT): void {
 }
 
 export function printWarning(message: string): void {
-  print(`${colorsFor(STDERR).yellow("warning:")} ${printableLines(message)}`, STDERR);
+  print(`${colorsFor(STDERR).yellow("warning:")} ${printable(message)}`, STDERR);
 }
 
-export function printError(message: string): void {
-  print(`${colorsFor(STDERR).red("error:")} ${printableLines(message)}`, STDERR);
-}
-
-function printableLines(message: string): string {
-  return message.split("\n").map(printable).join("\n");
+/** A string stays on one line, even if a name in it has a line break. */
+export function printError(message: string | readonly string[]): void {
+  const lines = [message].flat().map(printable);
+  print(`${colorsFor(STDERR).red("error:")} ${lines.join("\n")}`, STDERR);
 }

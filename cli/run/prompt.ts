@@ -6,7 +6,7 @@ import type { TextOptions } from "../../lib/picture/text.ts";
 import type { Interpreter } from "../../lib/script/interpreter.ts";
 import { print, printError } from "../io/terminal.ts";
 import { addToHistory, HISTORY_LINES_MAX, loadHistory } from "./history.ts";
-import { refusalText } from "./refusal.ts";
+import { refusalLines } from "./refusal.ts";
 import { Session } from "./session.ts";
 
 export async function prompt(interpreter: Interpreter, options: TextOptions): Promise<void> {
@@ -37,7 +37,7 @@ export async function prompt(interpreter: Interpreter, options: TextOptions): Pr
         session.enter(line);
       } catch (error) {
         if (!(error instanceof InputError)) return reject(error);
-        printError(refusalText(error));
+        printError(refusalLines(error));
       }
       if (session.hasEnded) editor.close();
       else editor.prompt();

@@ -3,16 +3,18 @@ import type { InputError } from "../../lib/base/errors.ts";
 import { HazardError } from "../../lib/chain/hazards.ts";
 import { ScriptError } from "../../lib/script/errors.ts";
 
-const HAZARD_BREAKS = /\. (?=(?:FreeBSD|NetBSD|pktbuf) would |The safe way: )/g;
+const HAZARD_BREAKS = /(?<=\.) (?=(?:FreeBSD|NetBSD|pktbuf) would |The safe way: )/;
 
 /** The error with its place. A hazard's rule, outcome and safe way each get a line. */
-export function refusalText(error: InputError, source?: string): string {
+export function refusalLines(error: InputError, source?: string): string[] {
   const reason = error instanceof ScriptError ? error.reason : error.message;
-  const lines = error.cause instanceof HazardError
-    ? reason.replace(HAZARD_BREAKS, ".\n  ")
-    : reason;
-  if (source === undefined || !(error instanceof ScriptError)) return lines;
-  return `${source}, line ${error.line}, column ${error.column}: ${lines}`;
+  const [first, ...rest] = error.cause instanceof HazardError
+    ? reason.split(HAZARD_BREAKS)
+    : [reason];
+  const place = source !== undefined && error instanceof ScriptError
+    ? `${source}, line ${error.line}, column ${error.column}: `
+    : "";
+  return [place + first, ...rest.map((line) => `  ${line}`)];
 }
 
 /** `line` is null where the script could not be read at all. */

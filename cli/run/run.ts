@@ -12,7 +12,7 @@ import { system } from "../io/system.ts";
 import { print, printError, printJson, STDERR, STDIN } from "../io/terminal.ts";
 import { mentionSeed, newInterpreter } from "./interpreter.ts";
 import { leakFields, leakReport } from "./leaks.ts";
-import { refusalFields, refusalText } from "./refusal.ts";
+import { refusalFields, refusalLines } from "./refusal.ts";
 import { type Scene, showOutcome, showTrace } from "./show.ts";
 import { stepsJson, withSteps } from "./states.ts";
 
@@ -59,7 +59,7 @@ export async function runCommand(paths: string[], flags: RunFlags): Promise<void
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (sheet.format === "json") printJson({ file: source.file, ...refusalFields(error) });
-      printError(refusalText(error, source.name));
+      printError(refusalLines(error, source.name));
       raiseExitCode(EXIT.badInput);
     }
   }
