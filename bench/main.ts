@@ -4,8 +4,8 @@ import { inScratchFolder } from "../testing/environment.ts";
 import { type Benchmark, markdownTable, type Row } from "./harness.ts";
 
 const USUAL = ["replay", "info", "startup", "chain", "memory"];
-/** These take many minutes, so they run only by name. */
-const LONG = ["fuzz_module", "mutants"];
+/** These take minutes each, so they run only by name. */
+const LONG = ["limits", "fuzz_module", "mutants"];
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : USUAL;
 const unknown = names.find((name) => ![...USUAL, ...LONG].includes(name));
