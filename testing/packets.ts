@@ -15,7 +15,7 @@ export interface PlannedPacket {
 export function frameBetween(from: number, to: number, lengthBytes: number): Uint8Array {
   const address = (port: number) => port === BROADCAST ? Array(6).fill(255) : [2, 0, 0, 0, 0, port];
   const bytes = Uint8Array.from({ length: lengthBytes }, (_, at) => at * 7 + lengthBytes);
-  bytes.set([...address(to), ...address(from), 0x88, 0xb5]);
+  bytes.set([...address(to), ...address(from), 0x88, 0xb5].slice(0, lengthBytes));
   return bytes;
 }
 

@@ -77,7 +77,7 @@ function pageData(hub: Hub, timeline: Timeline, sizes: SizeReport | null): PageD
     return points.length > 0 ? [{ policy, points }] : [];
   });
   const budgetBytes = hub.settings.poolBytes;
-  return { timeline: timeline.data(), budgetBytes, waits: hub.waits.steps(), curves };
+  return { timeline: timeline.data(), budgetBytes, waits: hub.senders.waits.steps(), curves };
 }
 
 function curveChart({ curves }: PageData): string {

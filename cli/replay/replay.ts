@@ -1,6 +1,6 @@
 import { InputError } from "../../lib/base/errors.ts";
 import { formatShare } from "../../lib/base/format.ts";
-import type { ArrivalSink } from "../../lib/replay/arrivals.ts";
+import type { ArrivalSink } from "../../lib/hub/arrival_batch.ts";
 import { findRemedies } from "../../lib/replay/remedies.ts";
 import { Replay, type ReplayOptions } from "../../lib/replay/replay.ts";
 import type { ReplayReport } from "../../lib/replay/report.ts";

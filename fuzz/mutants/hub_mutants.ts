@@ -5,13 +5,13 @@ const MUTANTS: readonly Omit<Mutant, "target">[] = [
     name: "full-queue-leak",
     summary: "a packet dropped at a full queue is not freed",
     file: "lib/hub/hub.ts",
-    find: 'this.drop(port, "queueFull", packet.number)',
-    replace: '(packet.holders++, this.drop(port, "queueFull", packet.number))',
+    find: 'this.discard(port, packet, "queueFull")',
+    replace: 'this.drop(port, "queueFull", packet.number)',
   },
   {
     name: "flood-freed-early",
     summary: "a flooded packet is freed by its first copy",
-    file: "lib/hub/hub.ts",
+    file: "lib/hub/senders.ts",
     find: "port.sent++;",
     replace: "port.sent++; port.leaving.holders = 1;",
   },
@@ -34,14 +34,14 @@ const MUTANTS: readonly Omit<Mutant, "target">[] = [
     name: "half-frame-leak",
     summary: "half a frame keeps its memory for ever",
     file: "lib/hub/frame_devices.ts",
-    find: 'this.#router.reject(port, port.arriving, "incomplete")',
+    find: 'this.hub.discard(port, port.arriving, "incomplete")',
     replace: 'this.hub.drop(port, "incomplete", port.arriving.number)',
   },
   {
     name: "slot-to-pool",
     summary: "a reserved slot goes back to the shared pool",
     file: "lib/hub/memory.ts",
-    find: "source.freeSlots++;",
+    find: "this.ports[packet.source].freeSlots++;",
     replace: "this.budgetBytes += this.store.costOf(packet.lengthBytes);",
   },
   {
@@ -56,7 +56,7 @@ const MUTANTS: readonly Omit<Mutant, "target">[] = [
     summary: "a packet is queued to a busy port that went down",
     file: "lib/hub/hub.ts",
     find: "if (!port.up)",
-    replace: "if (!port.up && port.sending === null)",
+    replace: "if (!port.up && port.isIdle)",
   },
   {
     name: "scan-skips-port",
@@ -73,14 +73,14 @@ const MUTANTS: readonly Omit<Mutant, "target">[] = [
     find: "if (victim === null)",
     replace: "const busy = victim ? null : this.ports.find((port) => port.leaving); " +
       'if (busy) { this.evict(busy, busy.leaving, "pushedOut"); busy.leaving = null; ' +
-      "this.sendNext(busy); continue; } if (victim === null)",
+      "this.clock.transmissionEnds.remove(busy.number); continue; } if (victim === null)",
   },
   {
     name: "reply-overtakes",
     summary: "a reply overtakes a congestion message",
-    file: "lib/hub/hub.ts",
-    find: "if (port.owesCongestion)",
-    replace: "if (port.owesCongestion && port.replies.length === 0)",
+    file: "lib/hub/senders.ts",
+    find: "const isCongestion = port.owesCongestion;",
+    replace: "const isCongestion = port.replies.length === 0;",
   },
   {
     name: "timeout-mid-frame",

@@ -1,5 +1,6 @@
 import type { InputError } from "../base/errors.ts";
 import { formatCount } from "../base/format.ts";
+import type { RecordBatch } from "./batch.ts";
 import { BlockReader } from "./block_reader.ts";
 import { type CaptureFacts, newFacts } from "./capture.ts";
 import { RECORD_BYTES_MAX } from "./packet.ts";
@@ -48,6 +49,33 @@ export class PcapReader extends BlockReader {
     this.position = start + capturedBytes;
     this.packetCount++;
     return true;
+  }
+
+  addUsualRecords(batch: RecordBatch, countMax: number): void {
+    const { view, end, littleEndian, packet: { linkType } } = this;
+    const [headerBytes, tickNs] = [this.#recordHeaderBytes, this.#tickNs];
+    if (headerBytes === 0) return;
+    let { position } = this;
+    let index = batch.count;
+    for (; index < countMax && position + headerBytes <= end; index++) {
+      const start = position + headerBytes;
+      const capturedBytes = view.getUint32(position + RECORD.captured, littleEndian);
+      const wireBytes = view.getUint32(position + RECORD.wire, littleEndian);
+      const nanoseconds = view.getUint32(position + RECORD.fraction, littleEndian) * tickNs;
+      if (capturedBytes > wireBytes || capturedBytes > USUAL_SNAPLEN) break;
+      if (start + capturedBytes > end || nanoseconds >= SECOND_NS) break;
+      batch.starts[index] = start;
+      batch.capturedBytes[index] = capturedBytes;
+      batch.wireBytes[index] = wireBytes;
+      batch.seconds[index] = view.getUint32(position + RECORD.seconds, littleEndian);
+      batch.nanoseconds[index] = nanoseconds;
+      position = start + capturedBytes;
+    }
+    batch.linkTypes.fill(linkType, batch.count, index);
+    batch.interfaceIds.fill(0, batch.count, index);
+    this.position = position;
+    this.packetCount += index - batch.count;
+    batch.count = index;
   }
 
   protected checkRemainder(): void {

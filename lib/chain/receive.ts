@@ -1,5 +1,5 @@
 // Packets from a device: laid out as `m_devget` does it, or in fixed cells.
-import { lastOf, M_PKTHDR, type Slot } from "../pool/records.ts";
+import { lastOf, M_EXT, M_PKTHDR, type Slot } from "../pool/records.ts";
 import type { Zone } from "../pool/zone.ts";
 import { EXT_MOD_TYPE, MAX_LINKHDR, MCLBYTES, MT_DATA } from "./constants.ts";
 import type { Kernel } from "./kernel.ts";
@@ -72,14 +72,25 @@ function receivePacket(
   const { profile } = k;
   const head = k.newBuffer(length + padding >= profile.MINCLSIZE, true, MT_DATA);
   if (head === null) return null;
-  const linkRoom = length + padding + MAX_LINKHDR <= profile.MHLEN ? MAX_LINKHDR : 0;
-  head.data += padding + linkRoom;
+  head.data += padding + linkRoomFor(profile, length + padding);
   head.pktlen = length;
   const count = fill(k, head, bytes, start, kept, length);
   if (count === length) return head;
   return addRun(k, head, bytes, start + count, kept - count, length - count)
     ? head
     : k.abandon(head);
+}
+
+/** Makes a freed packet of one buffer that of another `length`, whose bytes are yet to come. */
+export function refit(profile: Profile, head: Slot, length: number): void {
+  head.data = head.base + linkRoomFor(profile, length);
+  head.len = head.pktlen = length;
+  head.flags &= M_PKTHDR | M_EXT;
+}
+
+/** A small packet leaves room before it for a link header. */
+function linkRoomFor({ MHLEN }: Profile, length: number): number {
+  return length + MAX_LINKHDR <= MHLEN ? MAX_LINKHDR : 0;
 }
 
 /** Gives an empty buffer as much of a run as it holds, and says how much that is. */

@@ -10,8 +10,6 @@ const SHORT = 16;
  * beats a tournament tree, which pays for its whole height twice for each event.
  */
 export class Agenda {
-  /** `Infinity` when no port has an event. */
-  earliestPs = Infinity;
   /** The events lie from `head` up to `tail`, where `Infinity` ends them. */
   declare private readonly timesPs: Float64Array;
   declare private readonly ports: Uint8Array;
@@ -24,22 +22,22 @@ export class Agenda {
     this.ports = new Uint8Array(slots);
   }
 
+  /** `Infinity` when no port has an event. */
+  get earliestPs(): number {
+    return this.timesPs[this.head];
+  }
+
   /** Removes the earliest event, and gives its port. */
   takeEarliest(): number {
-    const slot = this.head++;
-    this.earliestPs = this.timesPs[slot + 1];
-    return this.ports[slot];
+    return this.ports[this.head++];
   }
 
   /** For a port that has no event here. */
   add(port: number, timePs: number): void {
-    if (this.tail === this.ports.length - 1 || this.head === 0) this.moveBack();
-    const { timesPs, head, tail } = this;
-    const isEarly = tail - head > SHORT && timePs < timesPs[(head + tail) >> 1];
-    const slot = isEarly ? this.openFromHead(port, timePs) : this.openFromTail(port, timePs);
-    timesPs[slot] = timePs;
+    const isShort = this.tail - this.head <= SHORT && this.tail < this.ports.length - 1;
+    const slot = isShort ? this.openFromTail(port, timePs) : this.openFromNearerEnd(port, timePs);
+    this.timesPs[slot] = timePs;
     this.ports[slot] = port;
-    this.earliestPs = timesPs[this.head];
   }
 
   remove(port: number): void {
@@ -52,7 +50,12 @@ export class Agenda {
 
   moveOrigin(shiftPs: number): void {
     for (let slot = this.head; slot < this.tail; slot++) this.timesPs[slot] -= shiftPs;
-    this.earliestPs -= shiftPs;
+  }
+
+  private openFromNearerEnd(port: number, timePs: number): number {
+    if (this.tail === this.ports.length - 1 || this.head === 0) this.moveBack();
+    const isEarly = this.tail > this.head && timePs < this.timesPs[(this.head + this.tail) >> 1];
+    return isEarly ? this.openFromHead(port, timePs) : this.openFromTail(port, timePs);
   }
 
   /** Moves the later events back by one, and gives the slot that this frees. */

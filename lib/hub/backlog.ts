@@ -1,8 +1,11 @@
-import type { PacketRecord } from "../capture/packet.ts";
 import { HeldBytes } from "./held_bytes.ts";
-import { DueRecord, type Port } from "./port.ts";
+import type { Packet } from "./packet.ts";
+import type { Port } from "./port.ts";
 
-/** About what a `DueRecord` takes, with its share of the heap's slack. */
+/** The most that a replay lets wait. Each record counts its bytes and `RECORD_BYTES`. */
+export const BACKLOG_BYTES_MAX = 64 * 1024 * 1024;
+
+/** About what a `Packet` object takes. */
 const RECORD_BYTES = 128;
 
 /**
@@ -16,7 +19,6 @@ export class Backlog {
   declare private readonly ports: readonly Port[];
   declare private readonly arena: Uint8Array;
   declare private readonly held: HeldBytes;
-  private spare: DueRecord | null = null;
 
   /** `room` is the part of `arena` that may hold waiting bytes. Any size will do. */
   constructor(ports: readonly Port[], arena: Uint8Array, room: Uint8Array) {
@@ -25,39 +27,23 @@ export class Backlog {
     this.held = new HeldBytes(ports.length, room.byteOffset - arena.byteOffset, room.length);
   }
 
-  /** Adds a record whose bytes begin at `start` in the arena. */
-  add(port: Port, record: PacketRecord, start: number, number: number, destination: number): void {
-    const { capturedBytes, wireBytes } = record;
-    const due = this.spare ?? new DueRecord(this.arena);
-    this.spare = due.next;
-    due.next = null;
-    due.start = start;
-    due.keptBytes = capturedBytes;
-    due.lengthBytes = wireBytes > capturedBytes ? wireBytes : capturedBytes;
-    due.linkType = record.linkType;
-    due.number = number;
-    due.destination = destination;
+  /** The array in which the record's bytes lie, from its `start` on. */
+  bytesOf(due: Packet): Uint8Array {
+    return due.ownBytes ?? this.arena;
+  }
+
+  add(port: Port, due: Packet): void {
     if (port.oldestDue === null) port.oldestDue = due;
     else port.newestDue!.next = due;
     port.newestDue = due;
-    this.sizeBytes += RECORD_BYTES + capturedBytes;
+    this.sizeBytes += RECORD_BYTES + due.keptBytes;
   }
 
-  /** `due` is the port's oldest. */
-  remove(port: Port, due: DueRecord): void {
+  /** `due` is the port's oldest, and its bytes are no longer needed. */
+  remove(port: Port, due: Packet): void {
     port.oldestDue = due.next;
     if (port.newestKept !== null) this.dropCopy(port, due);
     this.sizeBytes -= RECORD_BYTES + due.keptBytes;
-    due.next = this.spare;
-    this.spare = due;
-  }
-
-  /** Takes over the objects that an earlier backlog is done with. */
-  inheritSpares(earlier: Backlog): void {
-    this.spare = earlier.spare;
-    earlier.spare = null;
-    if (earlier.arena === this.arena) return;
-    for (let due = this.spare; due !== null; due = due.next) due.bytes = this.arena;
   }
 
   /** Copies the bytes of the records that still wait, so that the reader can reuse its block. */
@@ -68,18 +54,18 @@ export class Backlog {
     }
   }
 
-  private copy(port: Port, due: DueRecord): void {
+  private copy(port: Port, due: Packet): void {
     const { start, keptBytes } = due;
     const place = this.held.reserve(port.number, keptBytes);
-    if (place < 0) due.bytes = this.arena.slice(start, start + keptBytes);
+    if (place < 0) due.ownBytes = this.arena.slice(start, start + keptBytes);
     else this.arena.copyWithin(place, start, start + keptBytes);
     due.start = Math.max(place, 0);
     port.newestKept = due;
   }
 
-  private dropCopy(port: Port, due: DueRecord): void {
-    if (due.bytes === this.arena) this.held.release(due.start);
-    due.bytes = this.arena;
+  private dropCopy(port: Port, due: Packet): void {
+    if (due.ownBytes === null) this.held.release(due.start);
+    due.ownBytes = null;
     if (due === port.newestKept) port.newestKept = null;
   }
 }

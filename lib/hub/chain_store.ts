@@ -1,9 +1,11 @@
+import { MCLBYTES } from "../chain/constants.ts";
 import { Kernel } from "../chain/kernel.ts";
 import { profileNamed } from "../chain/profile.ts";
 import { readRange } from "../chain/read.ts";
-import { type Layout, layoutOf } from "../chain/receive.ts";
+import { type Layout, layoutOf, refit } from "../chain/receive.ts";
 import { writeRange } from "../chain/write.ts";
 import type { Allocator } from "../pool/allocator.ts";
+import { PacketZone, type Shelf } from "../pool/packet_zone.ts";
 import { Pool } from "../pool/pool.ts";
 import type { Packet, PacketStore } from "./packet.ts";
 import type { StoreOptions } from "./store_options.ts";
@@ -17,6 +19,7 @@ export class ChainStore implements PacketStore {
   declare private readonly kernel: Kernel;
   declare private readonly allocator: Allocator;
   declare private readonly layout: Layout;
+  declare private readonly packetZone: PacketZone;
 
   /** `piecesMax` is the room for chains that are cut up outside the budget. */
   constructor(
@@ -29,16 +32,33 @@ export class ChainStore implements PacketStore {
     this.kernel = new Kernel(this.pool, profileNamed(profile));
     this.allocator = this.pool.allocator;
     this.layout = layoutOf(this.kernel);
+    this.packetZone = new PacketZone(this.allocator, this.kernel.mbufs, this.kernel.clusters);
   }
 
   costOf(lengthBytes: number): number {
     return this.layout.cost(lengthBytes);
   }
 
-  receive(packet: Packet, bytes: Uint8Array, start: number): boolean {
-    packet.chain = this.layout.receive(bytes, start, packet.keptBytes, packet.lengthBytes);
+  receive(packet: Packet): boolean {
+    const { ownBytes, start, keptBytes, lengthBytes } = packet;
+    const { arena, cellBytes, faults } = this.pool;
+    // A chain from a shelf is no allocation, so it could not be made to fail.
+    packet.shelf = cellBytes === undefined && !faults.armed ? this.shelfFor(lengthBytes) : null;
+    packet.chain = this.layout.receive(ownBytes ?? arena, start, keptBytes, lengthBytes);
     return packet.chain !== null;
   }
+
+  readonly reuse = (packet: Packet, roomBytes: number): boolean => {
+    const shelf = packet.ownBytes === null ? this.shelfFor(packet.lengthBytes) : null;
+    if (shelf === null || shelf.count === 0 || shelf.costBytes > roomBytes) return false;
+    const chain = this.packetZone.take(shelf);
+    refit(this.kernel.profile, chain, packet.lengthBytes);
+    this.kernel.arena.move(chain.data, packet.start, packet.keptBytes);
+    packet.chain = chain;
+    packet.shelf = shelf;
+    packet.costBytes = shelf.costBytes;
+    return true;
+  };
 
   deny(lengthBytes: number): void {
     this.layout.firstZone(lengthBytes).denied++;
@@ -52,11 +72,19 @@ export class ChainStore implements PacketStore {
     readRange(this.kernel, packet.chain!, 0, into, start, packet.keptBytes);
   }
 
-  free(packet: Packet): void {
-    this.allocator.freeChain(packet.chain);
+  free({ chain, shelf }: Packet): void {
+    if (shelf === null) this.allocator.freeChain(chain);
+    else this.packetZone.putBack(shelf, chain!);
   }
 
   bytesInUse(): number {
     return this.allocator.usedBytes;
+  }
+
+  /** `null` for a length that takes more than one buffer. */
+  private shelfFor(lengthBytes: number): Shelf | null {
+    const { MHLEN, MINCLSIZE } = this.kernel.profile;
+    if (lengthBytes <= MHLEN) return this.packetZone.inline;
+    return lengthBytes >= MINCLSIZE && lengthBytes <= MCLBYTES ? this.packetZone.clustered : null;
   }
 }

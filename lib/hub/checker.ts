@@ -76,7 +76,7 @@ export class Checker implements HubObserver {
         Number(port.leaving !== null);
       unaccounted += port.received - port.sent - inside;
       const hasWork = port.owesCongestion || port.replies.length > 0 || port.waiting.length > 0;
-      this.#require(port.sending !== null || !hasWork, "a port with something to send is not idle");
+      this.#require(!port.isIdle || !hasWork, "a port with something to send is not idle");
     }
     this.#require(unaccounted === 0, "each packet and copy is inside, sent, run or dropped");
     if (--this.#eventsUntilAudit <= 0 || memory.usedBytes === 0) this.#audit();

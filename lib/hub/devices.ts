@@ -1,8 +1,9 @@
-import type { PacketRecord } from "../capture/packet.ts";
-import type { Backlog } from "./backlog.ts";
+import type { ArrivalBatch } from "./arrival_batch.ts";
+import { type Backlog, BACKLOG_BYTES_MAX } from "./backlog.ts";
 import { type Clock, SECOND_PS } from "./clock.ts";
 import type { Hub } from "./hub.ts";
-import type { DueRecord, Port } from "./port.ts";
+import type { Packet } from "./packet.ts";
+import type { Port } from "./port.ts";
 
 /** The origin moves before the clock passes this, which leaves room for the longest timeout. */
 const HORIZON_SECONDS = 1000;
@@ -17,31 +18,42 @@ const ALL = -1;
 export abstract class Devices {
   declare readonly hub: Hub;
   declare readonly backlog: Backlog;
+  /** The number of the record at which `play` first had to wait for a device, or 0. */
+  firstHeldBack = 0;
   declare protected readonly clock: Clock;
+  declare private readonly sendersMayLag: boolean;
 
-  constructor(hub: Hub, backlog: Backlog) {
+  constructor(hub: Hub, backlog: Backlog, sendersMayLag: boolean = false) {
     this.hub = hub;
     this.backlog = backlog;
     this.clock = hub.clock;
+    this.sendersMayLag = sendersMayLag;
   }
 
   /** The first byte of the port's next packet arrives. This must schedule its completion. */
-  protected abstract begin(port: Port, due: DueRecord): void;
+  protected abstract begin(port: Port, due: Packet): void;
 
   /** The packet that was on its way in is whole, or is given up. */
   protected abstract complete(port: Port): void;
 
-  /** Hands a device a record that is due now. Its bytes begin at `start` in the backlog's arena. */
-  offer(
-    port: Port,
-    record: PacketRecord,
-    start: number,
-    number: number,
-    destination: number,
-  ): void {
-    if (!port.receiving && port.oldestDue === null) this.clock.beginnings.add(port.number);
-    this.backlog.add(port, record, start, number, destination);
-  }
+  /** Offers each record when it is due. Their places count from `windowStart` in the arena. */
+  readonly play = (batch: ArrivalBatch, windowStart: number): void => {
+    const { count, firstNumber, dueSeconds, duePs, ports, destinations } = batch;
+    const { linkTypes, starts, capturedBytes, wireBytes } = batch;
+    for (let index = 0; index < count; index++) {
+      this.advanceTo(dueSeconds[index], duePs[index]);
+      const due = this.hub.memory.spares.take();
+      due.number = firstNumber + index;
+      due.source = ports[index];
+      due.destination = destinations[index];
+      due.linkType = linkTypes[index];
+      due.start = windowStart + starts[index];
+      due.keptBytes = capturedBytes[index];
+      due.lengthBytes = Math.max(wireBytes[index], due.keptBytes);
+      this.offer(due);
+      if (this.backlog.sizeBytes > BACKLOG_BYTES_MAX) this.waitForDevices(firstNumber + index);
+    }
+  };
 
   /**
    * Runs every event up to a time. Packets that begin at that very time are left for later, since
@@ -52,12 +64,14 @@ export abstract class Devices {
     if (seconds - clock.originSeconds > HORIZON_SECONDS) this.approach(seconds);
     const limitPs = (seconds - clock.originSeconds) * SECOND_PS + picoseconds;
     if (limitPs <= clock.nowPs) return;
-    this.run(limitPs, ALL);
+    if (this.sendersMayLag) this.runAheadOfSenders(limitPs);
+    else this.run(limitPs, ALL);
     clock.nowPs = limitPs;
   }
 
   /** Runs the next event, whenever it is. Gives false if there is none. */
   step(): boolean {
+    if (this.sendersMayLag) this.hub.senders.catchUp();
     const nextPs = this.clock.nextEventPs;
     if (nextPs === Infinity) return false;
     if (nextPs > HORIZON_PS) this.moveOrigin(Math.floor(nextPs / SECOND_PS));
@@ -70,13 +84,26 @@ export abstract class Devices {
     while (this.step());
   }
 
+  /** Hands a device a record that is due now. The object comes from the hub's spares. */
+  protected offer(due: Packet): void {
+    const port = this.hub.ports[due.source];
+    if (!port.receiving && port.oldestDue === null) this.clock.beginnings.add(due.source);
+    this.backlog.add(port, due);
+  }
+
   protected moveOrigin(seconds: number): void {
     this.hub.moveOrigin(seconds);
+  }
+
+  private waitForDevices(recordNumber: number): void {
+    this.firstHeldBack ||= recordNumber;
+    while (this.backlog.sizeBytes > BACKLOG_BYTES_MAX && this.step());
   }
 
   /** Brings the origin near a distant time, skipping each silence in one step. */
   private approach(seconds: number): void {
     const clock = this.clock;
+    if (this.sendersMayLag) this.hub.senders.catchUp();
     while (seconds - clock.originSeconds > HORIZON_SECONDS) {
       this.run(HORIZON_PS, ALL);
       const silentSeconds = Math.floor(clock.nextEventPs / SECOND_PS);
@@ -99,21 +126,35 @@ export abstract class Devices {
       } else {
         if (nextPs > limitPs) return;
         clock.nowPs = nextPs;
-        if (endPs <= completionPs) hub.endTransmission(ports[transmissionEnds.takeEarliest()]);
+        if (endPs <= completionPs) hub.senders.endEarliest(false);
         else this.runCompletion(ports[completions.takeEarliest()]);
       }
       observer?.eventEnded?.();
     }
   };
 
+  /** As `run`, but transmissions end only when the hub lets its senders catch up. */
+  private readonly runAheadOfSenders = (limitPs: number): void => {
+    const { clock, hub: { ports } } = this;
+    const { completions, beginnings } = clock;
+    for (;;) {
+      const nextPs = completions.earliestPs;
+      if (!beginnings.isEmpty && nextPs > clock.nowPs) {
+        if (clock.nowPs >= limitPs) return;
+        const port = ports[beginnings.takeLowest()];
+        this.begin(port, port.oldestDue!);
+      } else {
+        if (nextPs > limitPs) return;
+        clock.nowPs = nextPs;
+        this.runCompletion(ports[completions.takeEarliest()]);
+      }
+    }
+  };
+
   private runBeginning(port: Port): void {
     const { clock } = this;
-    if (port.backoffEndPs > clock.nowPs) {
-      return clock.completions.add(port.number, port.backoffEndPs);
-    }
-    port.received++;
-    port.receiving = true;
-    this.begin(port, port.oldestDue!);
+    if (port.backoffEndPs > clock.nowPs) clock.completions.add(port.number, port.backoffEndPs);
+    else this.begin(port, port.oldestDue!);
   }
 
   private runCompletion(port: Port): void {

@@ -29,9 +29,9 @@ export function hubFigures(hub: Hub): HubFigures {
     extraCopies: hub.extraCopies,
     sent: sum(hub.ports.map((port) => port.sent)),
     commands: hub.commands,
-    congestionMessages: hub.congestionMessages,
+    congestionMessages: hub.senders.congestionMessages,
     dropped: { ...hub.dropped },
-    waitNs: hub.waits.summary(),
+    waitNs: hub.senders.waits.summary(),
   };
 }
 

@@ -1,9 +1,10 @@
-import { LINK_HUB_FRAMES, type PacketRecord } from "../capture/packet.ts";
+import { LINK_HUB_FRAMES } from "../capture/packet.ts";
 import { SECOND_PS } from "./clock.ts";
 import { Devices } from "./devices.ts";
 import { frameBytesOf, KIND, kindOf } from "./frame.ts";
 import { FrameRouter } from "./frame_router.ts";
-import type { DueRecord, Port } from "./port.ts";
+import type { Packet } from "./packet.ts";
+import type { Port } from "./port.ts";
 
 /** How far a port's stream of bytes has come. */
 class Wire {
@@ -21,27 +22,42 @@ export class FrameDevices extends Devices {
   readonly #router = new FrameRouter(this.hub);
   readonly #timeoutPs = Math.round(this.hub.settings.frameTimeoutNs * 1000);
 
-  override offer(port: Port, record: PacketRecord, start: number, number: number): void {
-    if (record.capturedBytes === 0) return;
-    super.offer(port, record, start, number, 0);
+  /** Hands a device a run of bytes that is due now, and lies at `start` in the backlog's arena. */
+  feed(port: Port, start: number, count: number, number: number): void {
+    const due = this.hub.memory.spares.take();
+    due.source = port.number;
+    due.number = number;
+    due.start = start;
+    due.keptBytes = count;
+    this.offer(due);
+  }
+
+  protected override offer(due: Packet): void {
+    if (due.keptBytes === 0) return this.hub.memory.spares.give(due);
+    const port = this.hub.ports[due.source];
+    super.offer(due);
     // A frame whose time was up has been given up by now, so this one may go on.
     if (this.#wires[port.number].missingBytes === 0) return;
     this.clock.completions.remove(port.number);
     this.#takeBytes(port);
   }
 
-  protected begin(port: Port, due: DueRecord): void {
+  protected begin(port: Port, due: Packet): void {
     const { hub } = this;
     const wire = this.#wires[port.number];
-    const { bytes, number } = due;
-    const start = due.start + wire.takenBytes;
-    hub.observer?.frameBegins?.(port, bytes[start]);
-    const frameBytes = frameBytesOf(bytes[start]);
-    const isCommand = kindOf(bytes[start]) === KIND.command;
-    const inSlot = isCommand ? hub.memory.takeSlot(port, number, frameBytes) : null;
-    port.arriving = inSlot ?? hub.admit(port, number, frameBytes, bytes, start, 0);
-    if (port.arriving !== null) port.arriving.linkType = LINK_HUB_FRAMES;
-    wire.missingBytes = frameBytes;
+    const firstByte = this.backlog.bytesOf(due)[due.start + wire.takenBytes];
+    port.received++;
+    port.receiving = true;
+    hub.observer?.frameBegins?.(port, firstByte);
+    const frame = hub.memory.spares.take();
+    frame.number = due.number;
+    frame.source = port.number;
+    frame.linkType = LINK_HUB_FRAMES;
+    frame.lengthBytes = wire.missingBytes = frameBytesOf(firstByte);
+    frame.keptBytes = 0;
+    const hasSlot = kindOf(firstByte) === KIND.command && hub.memory.takeSlot(frame);
+    if (hasSlot || hub.admit(frame)) port.arriving = frame;
+    else hub.memory.spares.give(frame);
     this.#takeBytes(port);
   }
 
@@ -51,7 +67,7 @@ export class FrameDevices extends Devices {
     wire.missingBytes = 0;
     if (port.arriving === null) return;
     if (whole) this.#router.route(port, port.arriving);
-    else this.#router.reject(port, port.arriving, "incomplete");
+    else this.hub.discard(port, port.arriving, "incomplete");
   }
 
   protected override moveOrigin(seconds: number): void {
@@ -69,15 +85,17 @@ export class FrameDevices extends Devices {
       const count = Math.min(wire.missingBytes, due.keptBytes - wire.takenBytes);
       const packet = port.arriving;
       if (packet !== null) {
+        const bytes = backlog.bytesOf(due);
         const start = due.start + wire.takenBytes;
-        hub.observer?.bytesArrived?.(packet, packet.keptBytes, due.bytes, start, count);
-        hub.memory.append(packet, due.bytes, start, count);
+        hub.observer?.bytesArrived?.(packet, packet.keptBytes, bytes, start, count);
+        hub.memory.append(packet, bytes, start, count);
       }
       endPs += count * port.byteTimePs;
       wire.missingBytes -= count;
       wire.takenBytes += count;
       if (wire.takenBytes === due.keptBytes) {
         backlog.remove(port, due);
+        hub.memory.spares.give(due);
         wire.takenBytes = 0;
       }
     }

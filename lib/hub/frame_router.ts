@@ -11,7 +11,6 @@ import {
   MESSAGE_BYTES,
 } from "./frame.ts";
 import { FLOOD, type Hub } from "./hub.ts";
-import type { DropCause } from "./observer.ts";
 import type { Packet } from "./packet.ts";
 import type { Port } from "./port.ts";
 
@@ -33,21 +32,18 @@ export class FrameRouter {
   route(port: Port, packet: Packet): void {
     const frame = this.#frame;
     this.#hub.memory.read(packet, frame, 0);
-    if (crc8(frame, 0, packet.lengthBytes) !== 0) return this.reject(port, packet, "badCrc");
+    if (crc8(frame, 0, packet.lengthBytes) !== 0) return this.#hub.discard(port, packet, "badCrc");
 
     const kind = kindOf(frame[0]);
     if (kind === KIND.command) return this.#answer(port, packet);
-    if (kind === KIND.reply || kind === KIND.congestion) return this.reject(port, packet, "forged");
+    if (kind === KIND.reply || kind === KIND.congestion) {
+      return this.#hub.discard(port, packet, "forged");
+    }
 
     const address = frame[FIELD.destination];
     if (address === FLOOD_ADDRESS) return this.#hub.forward(packet, FLOOD);
-    if (this.#routes[address] === NO_PORT) return this.reject(port, packet, "noRoute");
+    if (this.#routes[address] === NO_PORT) return this.#hub.discard(port, packet, "noRoute");
     this.#hub.forward(packet, this.#routes[address]);
-  }
-
-  reject(port: Port, packet: Packet, cause: DropCause): void {
-    this.#hub.drop(port, cause, packet.number);
-    this.#hub.release(packet);
   }
 
   #answer(port: Port, packet: Packet): void {
@@ -88,7 +84,7 @@ export class FrameRouter {
         for (const { address, port } of command.routes) this.#routes[address] = port;
         return NO_DATA;
       case "limit":
-        hub.ports[command.port].queueLimitBytes = command.limitBytes || Infinity;
+        hub.ports[command.port].limitQueue(command.limitBytes || Infinity);
         return NO_DATA;
       case "policy":
         hub.setPolicy(command.policy, command.alpha);

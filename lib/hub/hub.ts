@@ -1,36 +1,37 @@
 import { fractionOf } from "../base/fraction.ts";
 import { Clock, SECOND_PS } from "./clock.ts";
-import { encodeFrame, MESSAGE_BYTES } from "./frame.ts";
 import { Memory } from "./memory.ts";
 import { combineObservers, DROP_CAUSES, type DropCause, type HubObserver } from "./observer.ts";
 import type { Packet, PacketStore } from "./packet.ts";
 import { Port, type Reply } from "./port.ts";
+import { Senders } from "./senders.ts";
 import type { HubSettings, Policy } from "./settings.ts";
-import { Waits } from "./waits.ts";
 
 /** As a destination: every port but the packet's own. */
 export const FLOOD = -1;
 
 /**
- * What every packet goes through, however it came in: admission to the pool, the queues, and
- * sending. `Devices` drive it, one event at a time. The steps that each packet takes are arrow
- * functions, because V8 then compiles them for this one hub.
+ * What every packet goes through, however it came in: admission to the pool, and the queues.
+ * `Devices` drive it, one event at a time.
+ *
+ * The senders may lag, and then the pool and the queues look fuller than they are. A step that
+ * passes even so, and sets no record, is routine. Any other lets the senders catch up first.
  */
 export class Hub {
   declare readonly settings: HubSettings;
   declare readonly clock: Clock;
   declare readonly ports: readonly Port[];
   declare readonly memory: Memory;
+  declare readonly senders: Senders;
   /** `null` while drops are all that is watched, which keeps every other hook off the fast path. */
   observer: HubObserver | null = null;
   private reportDrop: HubObserver["dropped"] = undefined;
 
   extraCopies = 0;
   commands = 0;
-  congestionMessages = 0;
   /** Those that were made to fail. */
   failedAllocations = 0;
-  /** The number of the packet that was last given pool memory. */
+  /** The number of the packet that last asked for pool memory. */
   latestPacket = 0;
   /** When a packet was last offered to a port. */
   lastForwardPs = 0;
@@ -38,21 +39,21 @@ export class Hub {
     DropCause,
     number
   >;
-  readonly waits: Waits = new Waits();
 
-  private policy: Policy = "shared";
-  private alphaNumerator = 1;
-  private alphaDenominator = 1;
-  /** The most, over all offers, of used + queue ÷ alpha, times alpha's numerator. */
+  declare private policy: Policy;
+  declare private alphaNumerator: number;
+  declare private alphaDenominator: number;
+  /** The greatest `needOf` any offer. */
   private peakNeed = 0;
-  declare private readonly backoffPs: number;
+  /** The greatest that the present policy has let pass. */
+  private routineNeed = 0;
 
   constructor(settings: HubSettings, store: PacketStore) {
     this.settings = settings;
     this.clock = new Clock(settings.ports);
     this.ports = Array.from({ length: settings.ports }, (_, number) => new Port(number, settings));
-    this.memory = new Memory(settings.poolBytes, store);
-    this.backoffPs = Math.round(settings.backoffNs * 1000);
+    this.memory = new Memory(settings.poolBytes, store, this.ports);
+    this.senders = new Senders(this);
     this.setPolicy(settings.policy, settings.alpha);
   }
 
@@ -64,7 +65,8 @@ export class Hub {
   watch(observers: readonly HubObserver[]): void {
     const { dropped, ...others } = combineObservers(observers);
     this.reportDrop = dropped;
-    this.observer = Object.values(others).some(Boolean) ? others : null;
+    // A field that is never set again is compiled as a constant.
+    if (Object.values(others).some(Boolean)) this.observer = others;
   }
 
   setPolicy(policy: Policy, alpha: number): void {
@@ -72,61 +74,46 @@ export class Hub {
     this.policy = policy;
     this.alphaNumerator = Number(numerator);
     this.alphaDenominator = Number(denominator);
+    this.routineNeed = 0;
   }
 
-  /** A packet's first byte: takes its whole cost from the pool, or drops it and gives `null`. */
-  readonly admit = (
-    port: Port,
-    number: number,
-    lengthBytes: number,
-    bytes: Uint8Array,
-    start: number,
-    keptBytes: number,
-  ): Packet | null => {
-    const memory = this.memory;
-    const costBytes = memory.store.costOf(lengthBytes);
-    if (costBytes > memory.freeBytes || memory.congested) {
-      const cause = this.makeRoom(costBytes);
-      if (cause !== null) return this.refuse(port, cause, number, lengthBytes);
-    }
-    this.latestPacket = number;
-    const packet = memory.take(costBytes, lengthBytes, bytes, start, keptBytes);
-    if (packet === null) {
-      // An allocation that was made to fail says nothing about congestion.
-      this.failedAllocations++;
-      this.drop(port, "noBuffer", number);
-      return null;
-    }
-    packet.number = number;
-    packet.source = port.number;
+  /** A packet's first byte: takes its whole cost from the pool, or drops it and gives false. */
+  admit(packet: Packet): boolean {
+    this.latestPacket = packet.number;
+    if (!this.memory.storeRoutinely(packet) && !this.admitWithCare(packet)) return false;
     this.observer?.poolChanged?.();
-    return packet;
-  };
+    return true;
+  }
 
-  /** A packet's last byte: offers it to its port, or to all for `FLOOD`, and lets go of it. */
-  readonly forward = (packet: Packet, destination: number): void => {
+  /** A packet's last byte: hands it to its port, or to all for `FLOOD`. */
+  forward(packet: Packet, destination: number): void {
     this.observer?.completed?.(packet);
     packet.completedPs = this.lastForwardPs = this.clock.nowPs;
     if (destination === FLOOD) this.flood(packet);
     else this.offer(this.ports[destination], packet);
-    this.release(packet);
-  };
+  }
 
   drop(port: Port, cause: DropCause, packetNumber: number): void {
     this.dropped[cause]++;
     this.reportDrop?.(port, cause, packetNumber);
   }
 
+  /** Drops a stored packet, or one copy of it. */
+  discard(port: Port, packet: Packet, cause: DropCause): void {
+    this.drop(port, cause, packet.number);
+    this.release(packet);
+  }
+
   /** One holder lets go of the packet. With the last, its memory is released. */
-  readonly release = (packet: Packet): void => {
+  release(packet: Packet): void {
     if (--packet.holders > 0) return;
-    this.memory.release(packet, this.ports[packet.source]);
+    this.memory.release(packet);
     this.observer?.poolChanged?.();
-  };
+  }
 
   reply(port: Port, reply: Reply): void {
     port.replies.add(reply);
-    if (port.sending === null) this.sendNext(port);
+    if (port.isIdle) this.senders.wake(port);
   }
 
   /** Drops the port's waiting packets, and tells how many there were. */
@@ -136,22 +123,6 @@ export class Hub {
     return count;
   }
 
-  /** The last byte of what the port is sending has left. */
-  readonly endTransmission = (port: Port): void => {
-    if (port.leaving !== null) {
-      port.sent++;
-      this.dequeue(port, port.leaving);
-      port.leaving = null;
-    } else if (port.sending === "reply") {
-      this.release(port.replies.takeOldest().command);
-    } else {
-      this.congestionMessages++;
-      port.owesCongestion = false;
-      port.backoffEndPs = this.clock.nowPs + this.backoffPs;
-    }
-    this.sendNext(port);
-  };
-
   moveOrigin(seconds: number): void {
     const shiftPs = seconds * SECOND_PS;
     this.clock.moveOrigin(seconds);
@@ -160,9 +131,22 @@ export class Hub {
     const waiting = new Set<Packet>();
     for (const port of this.ports) {
       port.backoffEndPs -= shiftPs;
+      port.sendEndPs -= shiftPs;
       for (let index = 0; index < port.waiting.length; index++) waiting.add(port.waiting.at(index));
     }
     for (const packet of waiting) packet.completedPs -= shiftPs;
+  }
+
+  private admitWithCare(packet: Packet): boolean {
+    this.senders.catchUp();
+    packet.costBytes = this.memory.store.costOf(packet.lengthBytes);
+    const cause = this.makeRoom(packet.costBytes);
+    if (cause !== null) return this.refuse(packet, cause);
+    if (this.memory.storeFitting(packet)) return true;
+    // An allocation that was made to fail says nothing about congestion.
+    this.failedAllocations++;
+    this.drop(this.ports[packet.source], "noBuffer", packet.number);
+    return false;
   }
 
   /** Pushes packets out if the policy allows. Gives the reason why there is still no room, if any. */
@@ -187,87 +171,66 @@ export class Hub {
     return longest;
   }
 
-  private refuse(port: Port, cause: DropCause, packetNumber: number, lengthBytes: number): null {
+  private refuse({ source, number, lengthBytes }: Packet, cause: DropCause): false {
+    const port = this.ports[source];
     this.memory.store.deny(lengthBytes);
-    this.drop(port, cause, packetNumber);
+    this.drop(port, cause, number);
     if (cause === "noBuffer") {
       this.memory.congested = true;
       port.owesCongestion = true;
-      if (port.sending === null) this.sendNext(port);
+      if (port.isIdle) this.senders.wake(port);
     }
-    return null;
+    return false;
   }
 
   private flood(packet: Packet): void {
-    this.extraCopies += this.ports.length - 2;
+    const extraCopies = this.ports.length - 2;
+    this.extraCopies += extraCopies;
+    packet.holders += extraCopies;
     for (const port of this.ports) {
       if (port.number !== packet.source) this.offer(port, packet);
     }
   }
 
+  /** The queue becomes one of the packet's holders, or that hold is let go. */
   private readonly offer = (port: Port, packet: Packet): void => {
-    if (!port.up) return this.drop(port, "noRoute", packet.number);
+    if (!port.up) return this.discard(port, packet, "noRoute");
     port.offeredBytes += packet.lengthBytes + port.overheadBytes;
-    if (this.isFull(port, packet.costBytes)) return this.drop(port, "queueFull", packet.number);
-    packet.holders++;
+    const isRoutine = port.queueBytes + packet.costBytes <= port.routineQueueBytes &&
+      this.needOf(port) <= this.routineNeed;
+    if (!isRoutine && !this.findsPlace(port, packet)) {
+      return this.discard(port, packet, "queueFull");
+    }
     port.queueBytes += packet.costBytes;
-    if (port.queueBytes > port.peakQueueBytes) port.peakQueueBytes = port.queueBytes;
+    port.waiting.add(packet);
     this.observer?.queueChanged?.(port);
-    if (port.sending === null) this.sendPacket(port, packet);
-    else port.waiting.add(packet);
+    if (port.isIdle) this.senders.wake(port);
   };
 
-  private isFull(port: Port, costBytes: number): boolean {
-    const { usedBytes, budgetBytes } = this.memory;
-    // This is "queue > alpha × free", turned so that it also tells the pool that would do.
-    const need = usedBytes * this.alphaNumerator + port.queueBytes * this.alphaDenominator;
+  /** Judges an offer by the true figures, and notes the records that it sets. */
+  private findsPlace(port: Port, packet: Packet): boolean {
+    this.senders.catchUp();
+    const need = this.needOf(port);
+    const queueBytes = port.queueBytes + packet.costBytes;
     if (need > this.peakNeed) this.peakNeed = need;
-    if (port.queueBytes + costBytes > port.queueLimitBytes) return true;
-    return need > budgetBytes * this.alphaNumerator && this.policy === "dynamic";
+    const isPastThreshold = need > this.memory.budgetBytes * this.alphaNumerator;
+    if (isPastThreshold && this.policy === "dynamic") return false;
+    if (queueBytes > port.queueLimitBytes) return false;
+    if (need > this.routineNeed) this.routineNeed = need;
+    if (queueBytes > port.routineQueueBytes) port.routineQueueBytes = queueBytes;
+    if (queueBytes > port.peakQueueBytes) port.peakQueueBytes = queueBytes;
+    return true;
+  }
+
+  /** The pool in which the port's queue is just at alpha × the free bytes, times alpha's numerator. */
+  private needOf(port: Port): number {
+    return this.memory.usedBytes * this.alphaNumerator + port.queueBytes * this.alphaDenominator;
   }
 
   private evict(port: Port, packet: Packet, cause: DropCause): void {
     this.drop(port, cause, packet.number);
-    this.dequeue(port, packet);
-  }
-
-  private dequeue(port: Port, packet: Packet): void {
     port.queueBytes -= packet.costBytes;
     this.observer?.queueChanged?.(port);
     this.release(packet);
   }
-
-  private readonly sendNext = (port: Port): void => {
-    if (port.owesCongestion) {
-      this.sendMessage(port, "congestion", congestionMessage(port.number));
-    } else if (port.replies.length > 0) {
-      this.sendMessage(port, "reply", port.replies.at(0).frame);
-    } else if (port.waiting.length > 0) {
-      this.sendPacket(port, port.waiting.takeOldest());
-    } else {
-      port.sending = null;
-    }
-  };
-
-  private sendMessage(port: Port, kind: "congestion" | "reply", frame: Uint8Array): void {
-    port.sending = kind;
-    this.observer?.sendsMessage?.(port, frame);
-    this.clock.transmissionEnds.add(port.number, this.clock.nowPs + port.wireTimePs(MESSAGE_BYTES));
-  }
-
-  private readonly sendPacket = (port: Port, packet: Packet): void => {
-    const clock = this.clock;
-    port.sending = "data";
-    port.leaving = packet;
-    packet.departures++;
-    this.waits.add(clock.nowPs - packet.completedPs);
-    this.observer?.sendsPacket?.(port, packet);
-    clock.transmissionEnds.add(port.number, clock.nowPs + port.wireTimePs(packet.lengthBytes));
-  };
-}
-
-const congestionMessages: Uint8Array[] = [];
-
-function congestionMessage(port: number): Uint8Array {
-  return congestionMessages[port] ??= encodeFrame({ type: "congestion", port });
 }

@@ -1,54 +1,54 @@
 import { FRAME_BYTES_MAX } from "./frame.ts";
-import { Packet, type PacketStore } from "./packet.ts";
+import { type Packet, type PacketStore, SparePackets } from "./packet.ts";
 import type { Port } from "./port.ts";
 
 /** The hub's memory: the shared pool with its congestion bit, and the slots kept for commands. */
 export class Memory {
   declare readonly budgetBytes: number;
   declare readonly store: PacketStore;
+  readonly spares: SparePackets = new SparePackets();
   usedBytes = 0;
   peakBytes = 0;
   /** The congestion bit. While it is set, the pool admits nothing. */
   congested = false;
 
-  private sparePacket: Packet | null = null;
+  declare private readonly ports: readonly Port[];
   private readonly spareSlots: Uint8Array[] = [];
 
-  constructor(budgetBytes: number, store: PacketStore) {
+  constructor(budgetBytes: number, store: PacketStore, ports: readonly Port[]) {
     this.budgetBytes = budgetBytes;
     this.store = store;
+    this.ports = ports;
   }
 
   get freeBytes(): number {
     return this.budgetBytes - this.usedBytes;
   }
 
-  /** Stores a packet that fits. Gives `null` only if an allocation was made to fail. */
-  take(
-    costBytes: number,
-    lengthBytes: number,
-    bytes: Uint8Array,
-    start: number,
-    keptBytes: number,
-  ): Packet | null {
-    const packet = this.spareFor(costBytes, lengthBytes, keptBytes);
-    if (!this.store.receive(packet, bytes, start)) return null;
-    this.sparePacket = packet.nextSpare;
-    this.usedBytes += costBytes;
-    if (this.usedBytes > this.peakBytes) this.peakBytes = this.usedBytes;
-    return packet;
+  /** Stores the packet and sets its cost, if that brings no peak and a freed chain lies ready. */
+  storeRoutinely(packet: Packet): boolean {
+    if (this.congested || !this.store.reuse(packet, this.peakBytes - this.usedBytes)) return false;
+    this.usedBytes += packet.costBytes;
+    return true;
   }
 
-  /** One of the port's reserved slots, or `null` if all are taken. */
-  takeSlot(port: Port, number: number, lengthBytes: number): Packet | null {
-    if (port.freeSlots === 0) return null;
+  /** Stores a packet whose cost fits. Gives false only if an allocation was made to fail. */
+  storeFitting(packet: Packet): boolean {
+    if (this.storeRoutinely(packet)) return true;
+    if (!this.store.receive(packet)) return false;
+    this.usedBytes += packet.costBytes;
+    if (this.usedBytes > this.peakBytes) this.peakBytes = this.usedBytes;
+    return true;
+  }
+
+  /** Gives a command one of its port's reserved slots, unless all are taken. */
+  takeSlot(packet: Packet): boolean {
+    const port = this.ports[packet.source];
+    if (port.freeSlots === 0) return false;
     port.freeSlots--;
-    const packet = this.spareFor(0, lengthBytes, 0);
-    this.sparePacket = packet.nextSpare;
-    packet.number = number;
-    packet.source = port.number;
+    packet.costBytes = 0;
     packet.slot = this.spareSlots.pop() ?? new Uint8Array(FRAME_BYTES_MAX);
-    return packet;
+    return true;
   }
 
   /** Adds bytes behind those that the packet has so far. */
@@ -64,34 +64,18 @@ export class Memory {
     else into.set(packet.slot.subarray(0, packet.keptBytes), start);
   }
 
-  release(packet: Packet, source: Port): void {
+  release(packet: Packet): void {
     if (packet.slot === null) {
       this.store.free(packet);
       this.usedBytes -= packet.costBytes;
       this.congested = false;
-    } else {
-      source.freeSlots++;
-      this.spareSlots.push(packet.slot);
-      packet.slot = null;
-    }
-    packet.nextSpare = this.sparePacket;
-    this.sparePacket = packet;
+    } else this.releaseSlot(packet, packet.slot);
+    this.spares.give(packet);
   }
 
-  /** Takes over the objects that an earlier hub is done with. */
-  inheritSpares(earlier: Memory): void {
-    this.sparePacket = earlier.sparePacket;
-    earlier.sparePacket = null;
-  }
-
-  /** Fills in a spare object, which stays spare until the caller takes it off the list. */
-  private spareFor(costBytes: number, lengthBytes: number, keptBytes: number): Packet {
-    const packet = this.sparePacket ?? new Packet();
-    packet.costBytes = costBytes;
-    packet.lengthBytes = lengthBytes;
-    packet.keptBytes = keptBytes;
-    packet.holders = 1;
-    packet.departures = 0;
-    return packet;
+  private releaseSlot(packet: Packet, slot: Uint8Array): void {
+    this.ports[packet.source].freeSlots++;
+    this.spareSlots.push(slot);
+    packet.slot = null;
   }
 }

@@ -1,4 +1,3 @@
-import { PacketRecord } from "../capture/packet.ts";
 import { Backlog } from "./backlog.ts";
 import { ChainStore } from "./chain_store.ts";
 import { type HubFigures, hubFigures, type PortFigures, portFigures } from "./figures.ts";
@@ -41,7 +40,6 @@ export class HubModel {
   readonly #devices: FrameDevices;
   readonly #run: Uint8Array;
   readonly #runStart: number;
-  readonly #record = new PacketRecord();
   /** For each port, what has begun to leave and was not taken yet. */
   readonly #sent: SentFrame[][];
 
@@ -76,8 +74,7 @@ export class HubModel {
     for (let start = 0; start < bytes.length; start += RUN_BYTES) {
       const run = bytes.subarray(start, start + RUN_BYTES);
       this.#run.set(run);
-      this.#record.capturedBytes = run.length;
-      this.#devices.offer(device, this.#record, this.#runStart, 0);
+      this.#devices.feed(device, this.#runStart, run.length, 0);
       this.#devices.backlog.keep();
     }
   }
@@ -102,7 +99,7 @@ export class HubModel {
 
   /** The frames that have wholly left a port since the last call, in order. */
   take(port: number): SentFrame[] {
-    const stillLeaving = this.#port(port).sending === null ? 0 : 1;
+    const stillLeaving = this.#port(port).isIdle ? 0 : 1;
     return this.#sent[port].splice(0, this.#sent[port].length - stillLeaving);
   }
 

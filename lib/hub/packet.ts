@@ -1,11 +1,17 @@
 import type { Slot } from "../pool/records.ts";
+import type { Shelf } from "../pool/packet_zone.ts";
 
 /** Where packets' bytes lie while the hub holds them. */
 export interface PacketStore {
   /** The memory that the chain for a packet of `lengthBytes` takes. */
   costOf(lengthBytes: number): number;
   /** Gives the packet a chain that begins with its kept bytes, unless an allocation fails. */
-  receive(packet: Packet, bytes: Uint8Array, start: number): boolean;
+  receive(packet: Packet): boolean;
+  /**
+   * As `receive`, if a freed chain will do as it is and costs at most `roomBytes`, which must end
+   * at the peak so far. It also sets the packet's cost.
+   */
+  reuse(packet: Packet, roomBytes: number): boolean;
   /** Counts a packet that the hub found no memory for. */
   deny(lengthBytes: number): void;
   /** Writes behind the kept bytes. */
@@ -17,25 +23,62 @@ export interface PacketStore {
   bytesInUse(): number;
 }
 
-/** A packet in the hub's memory. Once it is released, the object serves another packet. */
+/**
+ * A packet, from when it is due until its memory is released. Then the object serves another.
+ * A record of hub frames waits for its device as one too, and each of its frames gets its own.
+ */
 export class Packet {
+  /** The next that waits for the same device, or the next spare object. */
+  next: Packet | null = null;
   /** Its place in the input, from 1. For a frame, that of the record with its first byte. */
   number = 0;
-  /** The port that it came in on. */
+  /** The port that it comes in on. */
   source = 0;
+  /** A port or `FLOOD`, unless it is a frame. */
+  destination = 0;
+  linkType = 0;
   lengthBytes = 0;
   /** The bytes that the capture kept, which are its first. */
   keptBytes = 0;
-  linkType = 0;
+  /** Until it is stored, those lie here in the arena, or in `ownBytes` if it has any. */
+  start = 0;
+  ownBytes: Uint8Array | null = null;
+
   costBytes = 0;
   chain: Slot | null = null;
+  /** Where the chain goes once it is freed, if it can be kept whole. */
+  shelf: Shelf | null = null;
   /** The reserved slot that holds a command in place of a chain. */
   slot: Uint8Array | null = null;
-  /** Its queued copies, and one more until it has been routed. */
-  holders = 0;
+  /** Its queued copies; 1 until it has been routed. */
+  holders = 1;
   /** How many of its copies have begun to leave. */
   departures = 0;
   completedPs = 0;
-  /** The next spare object, while this one is spare. */
-  nextSpare: Packet | null = null;
+}
+
+/** `Packet` objects to be used again, so that no packet leaves garbage. */
+export class SparePackets {
+  private top: Packet | null = null;
+
+  /** The caller says which packet it is. */
+  take(): Packet {
+    const packet = this.top ?? new Packet();
+    this.top = packet.next;
+    packet.next = null;
+    packet.holders = 1;
+    packet.departures = 0;
+    return packet;
+  }
+
+  give(packet: Packet): void {
+    packet.next = this.top;
+    this.top = packet;
+  }
+
+  /** Takes over the objects that an earlier hub is done with. */
+  inherit(earlier: SparePackets): void {
+    this.top = earlier.top;
+    earlier.top = null;
+  }
 }

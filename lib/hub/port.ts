@@ -8,24 +8,6 @@ export interface Reply {
   command: Packet;
 }
 
-/** A record that waits for its device. Once it has come in, the object serves another. */
-export class DueRecord {
-  next: DueRecord | null = null;
-  /** Holds the kept bytes, from `start` on. */
-  declare bytes: Uint8Array;
-  start = 0;
-  keptBytes = 0;
-  lengthBytes = 0;
-  linkType = 0;
-  /** Its place in the input, from 1. */
-  number = 0;
-  destination = 0;
-
-  constructor(bytes: Uint8Array) {
-    this.bytes = bytes;
-  }
-}
-
 /** One port's state: what comes in, what waits, and what goes out. */
 export class Port {
   declare readonly number: number;
@@ -35,16 +17,14 @@ export class Port {
   up = true;
 
   /** The list of the records that wait for the device. */
-  oldestDue: DueRecord | null = null;
-  newestDue: DueRecord | null = null;
+  oldestDue: Packet | null = null;
+  newestDue: Packet | null = null;
   /** Up to this one, their bytes have been copied out of the reader's block. */
-  newestKept: DueRecord | null = null;
+  newestKept: Packet | null = null;
   /** Whether a packet is on its way in, be it stored or dropped. */
   receiving = false;
   /** The packet on its way in, unless it was dropped. */
   arriving: Packet | null = null;
-  /** Where it will go, if it is a captured packet. */
-  destination = 0;
   /** The device begins no packet before this. */
   backoffEndPs = 0;
   freeSlots = 0;
@@ -56,10 +36,14 @@ export class Port {
   /** The cost of the waiting packets and of the one being sent. */
   queueBytes = 0;
   queueLimitBytes = Infinity;
+  /** The longest queue that the present limit has let pass. */
+  routineQueueBytes = 0;
 
-  sending: "congestion" | "reply" | "data" | null = null;
-  /** The data packet on its way out. */
+  /** What is on its way out: a data packet or a message, or neither. */
   leaving: Packet | null = null;
+  message: "congestion" | "reply" | null = null;
+  /** When that has left, or when the last one did. */
+  sendEndPs = 0;
 
   received = 0;
   sent = 0;
@@ -73,6 +57,15 @@ export class Port {
     this.overheadBytes = settings.overheadBytes;
     this.freeSlots = settings.reservedSlots;
     this.queueLimitBytes = queueLimitOf(settings);
+  }
+
+  get isIdle(): boolean {
+    return this.leaving === null && this.message === null;
+  }
+
+  limitQueue(limitBytes: number): void {
+    this.queueLimitBytes = limitBytes;
+    this.routineQueueBytes = 0;
   }
 
   /** How long a packet takes on this port's wire, in either direction. */

@@ -1,24 +1,25 @@
+/** Follows the eight words of ports, and has a bit for each that is not 0. */
+const SUMMARY = 8;
+
 /** A set of up to 256 ports, as bits, that gives up its lowest first. */
 export class PortSet {
-  private readonly words = new Int32Array(8);
-  /** A bit for each word that is not 0. */
-  private summary = 0;
+  private readonly words = new Int32Array(SUMMARY + 1);
 
   get isEmpty(): boolean {
-    return this.summary === 0;
+    return this.words[SUMMARY] === 0;
   }
 
   add(port: number): void {
     this.words[port >> 5] |= 1 << port;
-    this.summary |= 1 << (port >> 5);
+    this.words[SUMMARY] |= 1 << (port >> 5);
   }
 
   takeLowest(): number {
-    const index = lowestBit(this.summary);
-    const word = this.words[index];
-    const rest = word & (word - 1);
-    this.words[index] = rest;
-    if (rest === 0) this.summary ^= 1 << index;
+    const { words } = this;
+    const index = lowestBit(words[SUMMARY]);
+    const word = words[index];
+    words[index] = word & (word - 1);
+    if (words[index] === 0) words[SUMMARY] ^= 1 << index;
     return index << 5 | lowestBit(word);
   }
 }

@@ -20,13 +20,13 @@ export class Waits {
   private totalPs = 0;
   /** For each bucket its count, then its longest wait. It grows as longer waits come. */
   private buckets = new Float64Array(0);
+  /** Sorting many into their buckets at once is quicker than each as it comes. */
+  private readonly unsortedPs = new Float64Array(256);
+  private unsortedCount = 0;
 
   add(waitPs: number): void {
-    this.totalPs += waitPs;
-    const at = 2 * bucketOf(waitPs);
-    if (at >= this.buckets.length) this.grow(at + 2048);
-    this.buckets[at]++;
-    if (waitPs > this.buckets[at + 1]) this.buckets[at + 1] = waitPs;
+    this.unsortedPs[this.unsortedCount++] = waitPs;
+    if (this.unsortedCount === this.unsortedPs.length) this.sort();
   }
 
   /** In whole nanoseconds, with percentiles by nearest rank. */
@@ -43,6 +43,7 @@ export class Waits {
 
   /** The whole distribution, from the shortest waits up. */
   steps(): WaitStep[] {
+    this.sort();
     const steps: WaitStep[] = [];
     for (let at = 0; at < this.buckets.length; at += 2) {
       const count = this.buckets[at];
@@ -51,10 +52,25 @@ export class Waits {
     return steps;
   }
 
-  private grow(length: number): void {
+  private sort(): void {
+    const { unsortedPs, unsortedCount } = this;
+    let { buckets, totalPs } = this;
+    for (let index = 0; index < unsortedCount; index++) {
+      const waitPs = unsortedPs[index];
+      const at = 2 * bucketOf(waitPs);
+      if (at >= buckets.length) buckets = this.grow(at + 2048);
+      buckets[at]++;
+      if (waitPs > buckets[at + 1]) buckets[at + 1] = waitPs;
+      totalPs += waitPs;
+    }
+    this.totalPs = totalPs;
+    this.unsortedCount = 0;
+  }
+
+  private grow(length: number): Float64Array<ArrayBuffer> {
     const buckets = new Float64Array(length);
     buckets.set(this.buckets);
-    this.buckets = buckets;
+    return this.buckets = buckets;
   }
 }
 

@@ -49,6 +49,8 @@ export class Allocator {
   starved = false;
   /** Some chain may link to a freed buffer, so calls must look before they walk. */
   mayDangle = false;
+  /** Frees what a cache keeps, before a zone grows. */
+  reclaim: (() => void) | null = null;
   usedBytes = 0;
   allocatedBuffers = 0;
   private slotsCarved = 0;
@@ -186,6 +188,7 @@ export class Allocator {
 
   /** Frees everything, and forgets that it was ever used. */
   reset(): void {
+    this.reclaim?.();
     for (const slot of this.slotsInUse()) if (slot.handle > 0) this.freeBuffer(slot);
     this.stores.length = 0;
     for (const zone of this.zones) zone.reset();
@@ -230,6 +233,8 @@ export class Allocator {
   }
 
   private carveSlot(zone: Zone): Slot {
+    this.reclaim?.();
+    if (zone.freeSlot !== null) return zone.freeSlot;
     const number = this.slotsCarved;
     const home = this.carve(zone, number < this.slotMask);
     const lastHandle = (this.firstGeneration & ~this.slotMask) | (number + 1);
@@ -242,6 +247,8 @@ export class Allocator {
   }
 
   private carveStore(zone: Zone): Store {
+    this.reclaim?.();
+    if (zone.freeStore !== null) return zone.freeStore;
     const store = new Store(this.stores.length + 1, zone, this.carve(zone, true));
     this.stores.push(store);
     return store;

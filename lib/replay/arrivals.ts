@@ -1,28 +1,12 @@
 import { InputError } from "../base/errors.ts";
 import { formatCount, plural } from "../base/format.ts";
+import { BATCH_RECORDS_MAX } from "../capture/batch.ts";
+import { viewOf } from "../capture/bytes.ts";
 import { truncationWarning } from "../capture/open.ts";
 import { LINK_HUB_FRAMES, PacketRecord, type PacketSource } from "../capture/packet.ts";
+import { ArrivalBatch, type ArrivalSink } from "../hub/arrival_batch.ts";
 import { type Pace, Pacer } from "./pace.ts";
 import { ADDRESSES_MAX, PortMap, type PortMapOptions } from "./port_map.ts";
-
-/** A record, with when it is due and which way it goes. One object serves all in turn. */
-export class Arrival {
-  record: PacketRecord = new PacketRecord();
-  /** Its place in the whole input, from 1. */
-  number = 0;
-  dueSeconds = 0;
-  duePs = 0;
-  port = 0;
-  /** A port or `FLOOD`. Hub frames carry their own. */
-  destination = 0;
-}
-
-export interface ArrivalSink {
-  /** The record's bytes lie in `window`. */
-  add(arrival: Arrival, window: Uint8Array): void;
-  /** The window's bytes are about to change. */
-  endBlock?(): void;
-}
 
 /** Where an input's records go. */
 export interface Player {
@@ -54,7 +38,8 @@ export interface Place {
 
 /** Turns the records of one source after another into arrivals, and counts them. */
 export class Arrivals {
-  readonly arrival: Arrival = new Arrival();
+  /** The latest source's record, which tells the link that the input has. */
+  record: PacketRecord = new PacketRecord();
   readonly figures: InputFigures = {
     packets: 0,
     capturedBytes: 0,
@@ -70,6 +55,7 @@ export class Arrivals {
 
   declare private readonly portCount: number;
   declare private readonly limit: number;
+  private readonly batch = new ArrivalBatch();
   private readonly truncations = new Set<string>();
   private packetsInPass = Infinity;
   private cutFrameRecords = 0;
@@ -131,59 +117,78 @@ export class Arrivals {
     return warnings;
   }
 
-  private readonly playBlock = (source: PacketSource, sink: ArrivalSink): void => {
-    const { window, packet: record } = source;
-    const view = new DataView(window.buffer, window.byteOffset, window.length);
-    this.arrival.record = record;
-    while (!this.atLimit && source.next()) {
-      this.count(record);
-      if (record.linkType === LINK_HUB_FRAMES || this.isFrames) this.locateFrameBytes(record);
-      else this.locatePacket(window, view, record);
-      sink.add(this.arrival, window);
-    }
+  private playBlock(source: PacketSource, sink: ArrivalSink): void {
+    const { batch, figures } = this;
+    const { window } = source;
+    const view = viewOf(window);
+    this.record = source.packet;
+    do {
+      try {
+        batch.fillFrom(source, Math.min(BATCH_RECORDS_MAX, this.limit - figures.packets));
+      } finally {
+        // The records before a damaged one are played too, as they would be at a block's end.
+        if (batch.count > 0) this.playBatch(sink, window, view);
+      }
+    } while (batch.count === BATCH_RECORDS_MAX);
     sink.endBlock?.();
-  };
-
-  private count(record: PacketRecord): void {
-    const { arrival, figures, pacer } = this;
-    arrival.number = ++figures.packets;
-    figures.capturedBytes += record.capturedBytes;
-    figures.wireBytes += record.wireBytes;
-    pacer.add(record);
-    arrival.dueSeconds = pacer.dueSeconds;
-    arrival.duePs = pacer.duePs;
   }
 
-  private locatePacket(window: Uint8Array, view: DataView, record: PacketRecord): void {
-    const { arrival, portMap } = this;
-    portMap.locate(window, view, record);
-    if (portMap.addressCount > ADDRESSES_MAX) {
-      throw this.refusal(`the hub learns at most ${formatCount(ADDRESSES_MAX)} addresses`);
+  private playBatch(sink: ArrivalSink, window: Uint8Array, view: DataView): void {
+    const { batch, figures } = this;
+    batch.firstNumber = figures.packets + 1;
+    if (figures.packets === 0) this.isFrames = batch.linkTypes[0] === LINK_HUB_FRAMES;
+    this.count(batch);
+    this.pacer.pace(batch);
+    if (this.isFrames) this.locateFrameBytes(batch);
+    else {
+      const located = this.portMap.locate(batch, window, view);
+      if (located < batch.count) {
+        throw this.refusal(
+          located,
+          `the hub learns at most ${formatCount(ADDRESSES_MAX)} addresses`,
+        );
+      }
     }
-    arrival.port = portMap.source;
-    arrival.destination = portMap.destination;
+    sink.add(batch, window);
   }
 
-  private locateFrameBytes(record: PacketRecord): void {
-    if (this.arrival.number === 1) this.isFrames = true;
-    if (!this.isFrames || record.linkType !== LINK_HUB_FRAMES) {
-      throw this.refusal(
-        `hub frames (link type ${LINK_HUB_FRAMES}) cannot be mixed with other link types. ` +
-          `This packet has link type ${record.linkType}, unlike those before it`,
-      );
+  private count({ count, capturedBytes, wireBytes, linkTypes }: ArrivalBatch): void {
+    const { figures, isFrames } = this;
+    let capturedSum = 0;
+    let wireSum = 0;
+    for (let index = 0; index < count; index++) {
+      capturedSum += capturedBytes[index];
+      wireSum += wireBytes[index];
+      if ((linkTypes[index] === LINK_HUB_FRAMES) !== isFrames) throw this.mixedLinks(index);
     }
-    if (record.interfaceId >= this.portCount) {
-      throw this.refusal(
-        `it is on interface ${record.interfaceId}, but the hub has ports 0 to ` +
-          `${this.portCount - 1}. Raise --ports`,
-      );
-    }
-    if (record.wireBytes > record.capturedBytes) this.cutFrameRecords++;
-    this.arrival.port = record.interfaceId;
+    figures.packets += count;
+    figures.capturedBytes += capturedSum;
+    figures.wireBytes += wireSum;
   }
 
-  private refusal(cause: string): InputError {
-    const { file, packet } = this.placeOf(this.arrival.number);
+  private locateFrameBytes(batch: ArrivalBatch): void {
+    for (let index = 0; index < batch.count; index++) {
+      const port = batch.interfaceIds[index];
+      if (port >= this.portCount) {
+        const ports = `the hub has ports 0 to ${this.portCount - 1}`;
+        throw this.refusal(index, `it is on interface ${port}, but ${ports}. Raise --ports`);
+      }
+      if (batch.wireBytes[index] > batch.capturedBytes[index]) this.cutFrameRecords++;
+      batch.ports[index] = port;
+    }
+  }
+
+  private mixedLinks(index: number): InputError {
+    return this.refusal(
+      index,
+      `hub frames (link type ${LINK_HUB_FRAMES}) cannot be mixed with other link types. ` +
+        `This packet has link type ${this.batch.linkTypes[index]}, unlike those before it`,
+    );
+  }
+
+  /** For the batch's record at `index`. */
+  private refusal(index: number, cause: string): InputError {
+    const { file, packet } = this.placeOf(this.batch.firstNumber + index);
     return new InputError(`Cannot replay packet ${formatCount(packet)} of ${file}: ${cause}`);
   }
 }

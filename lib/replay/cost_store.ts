@@ -26,6 +26,11 @@ export class CostStore implements PacketStore {
     return true;
   }
 
+  reuse(packet: Packet, roomBytes: number): boolean {
+    packet.costBytes = this.costOf(packet.lengthBytes);
+    return packet.costBytes <= roomBytes && this.receive(packet);
+  }
+
   /** There are no zones to count it in. */
   deny(): void {}
 

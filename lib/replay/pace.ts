@@ -1,7 +1,7 @@
 import { type Fraction, fractionOf } from "../base/fraction.ts";
-import type { PacketRecord } from "../capture/packet.ts";
 import { SECOND_NS } from "../capture/time.ts";
 import { SECOND_PS } from "../hub/clock.ts";
+import type { ArrivalBatch } from "../hub/arrival_batch.ts";
 
 /** When packets are due: by their timestamps, all at once, or at a steady rate. */
 export type Pace =
@@ -57,38 +57,56 @@ export class Pacer {
     this.starts = "pass";
   }
 
-  add(record: PacketRecord): void {
-    if (record.hasTime && this.starts !== null) this.start(record);
-    if (this.unit !== NANOSECOND) this.addAtSteadyRate(record);
-    else if (record.hasTime) this.addByTimestamp(record);
+  /** Fills in when each of the batch's records is due. */
+  pace(batch: ArrivalBatch): void {
+    if (this.starts !== null) this.start(batch);
+    if (this.unit === NANOSECOND) this.followTimestamps(batch);
+    else this.keepSteadyRate(batch);
   }
 
-  private addByTimestamp({ seconds, nanoseconds }: PacketRecord): void {
-    const stepSeconds = seconds - this.highestSeconds;
-    const stepNs = nanoseconds - this.highestNanoseconds;
-    // A timestamp below an earlier one counts as the highest so far.
-    if ((stepSeconds || stepNs) <= 0) return;
-    this.highestSeconds = seconds;
-    this.highestNanoseconds = nanoseconds;
-    this.advance(stepSeconds, stepNs);
+  private followTimestamps({ count, seconds, nanoseconds, dueSeconds, duePs }: ArrivalBatch): void {
+    let { highestSeconds, highestNanoseconds } = this;
+    for (let index = 0; index < count; index++) {
+      const stepSeconds = seconds[index] - highestSeconds;
+      const stepNs = nanoseconds[index] - highestNanoseconds;
+      // A timestamp below an earlier one, or none, counts as the highest so far.
+      if (stepSeconds * SECOND_NS + stepNs >= 0) {
+        highestSeconds = seconds[index];
+        highestNanoseconds = nanoseconds[index];
+        this.advance(stepSeconds, stepNs);
+      }
+      dueSeconds[index] = this.dueSeconds;
+      duePs[index] = this.duePs;
+    }
+    this.highestSeconds = highestSeconds;
+    this.highestNanoseconds = highestNanoseconds;
   }
 
-  private addAtSteadyRate({ wireBytes, capturedBytes }: PacketRecord): void {
-    this.advance(0, this.owedUnits);
-    this.owedUnits = this.unit === PACKET ? 1 : Math.max(wireBytes, capturedBytes);
+  private keepSteadyRate(
+    { count, capturedBytes, wireBytes, dueSeconds, duePs }: ArrivalBatch,
+  ): void {
+    for (let index = 0; index < count; index++) {
+      this.advance(0, this.owedUnits);
+      this.owedUnits = this.unit === PACKET ? 1 : Math.max(wireBytes[index], capturedBytes[index]);
+      dueSeconds[index] = this.dueSeconds;
+      duePs[index] = this.duePs;
+    }
   }
 
-  private start(record: PacketRecord): void {
+  /** Takes the batch's first timestamp, if it has one, as the first of its file or pass. */
+  private start(batch: ArrivalBatch): void {
+    const index = batch.seconds.subarray(0, batch.count).findIndex(Number.isFinite);
+    if (index < 0) return;
+    const [seconds, nanoseconds] = [batch.seconds[index], batch.nanoseconds[index]];
     if (!this.hasTime) {
       this.hasTime = true;
-      this.firstSeconds = record.seconds;
-      this.firstNanoseconds = record.nanoseconds;
+      this.firstSeconds = seconds;
+      this.firstNanoseconds = nanoseconds;
     }
-    const ahead = record.seconds - this.highestSeconds ||
-      record.nanoseconds - this.highestNanoseconds;
+    const ahead = seconds - this.highestSeconds || nanoseconds - this.highestNanoseconds;
     if (this.starts === "pass" || ahead < 0) {
-      this.highestSeconds = record.seconds;
-      this.highestNanoseconds = record.nanoseconds;
+      this.highestSeconds = seconds;
+      this.highestNanoseconds = nanoseconds;
     }
     this.starts = null;
   }

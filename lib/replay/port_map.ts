@@ -1,9 +1,10 @@
 import { InputError } from "../base/errors.ts";
-import { LINK_ETHERNET, type PacketRecord } from "../capture/packet.ts";
+import { LINK_ETHERNET } from "../capture/packet.ts";
 import { FLOOD } from "../hub/hub.ts";
 import { ipHeaderAt, wifiHeaderAt } from "../protocol/link.ts";
 import { parseAddress } from "./address.ts";
 import { AddressTable, UNKNOWN } from "./address_table.ts";
+import type { ArrivalBatch } from "../hub/arrival_batch.ts";
 
 export const ADDRESSES_MAX = 1_000_000;
 
@@ -29,10 +30,6 @@ const IPV6 = { source: 8, destination: 24, lengthBytes: 16 } as const;
 
 /** Gives captured packets their ports: each new address gets the next port in turn. */
 export class PortMap {
-  /** The ports of the packet that was last located. The destination may be `FLOOD`. */
-  source = 0;
-  destination = 1;
-
   declare private readonly portCount: number;
   declare private readonly byMac: boolean;
   declare private readonly hasHosts: boolean;
@@ -48,48 +45,63 @@ export class PortMap {
     for (const host of hosts) this.pin(host);
   }
 
-  get addressCount(): number {
-    return this.table.size;
-  }
-
   /** Whether IP addresses are pinned, though no packet was mapped by one. */
   get ignoredIpHosts(): boolean {
     return this.byMac && this.hasIpHosts && !this.hasMappedByIp;
   }
 
-  /** `view` is of the same bytes as `window`. */
-  locate(window: Uint8Array, view: DataView, record: PacketRecord): void {
-    if (this.byMac && record.linkType === LINK_ETHERNET && record.capturedBytes >= 2 * MAC_BYTES) {
-      this.readMacs(view, record.start + MAC_BYTES, record.start);
-    } else {
-      this.locateOther(window, view, record);
+  /**
+   * Fills in the batch's ports, and tells for how many records: fewer than all if one has an
+   * address too many. `view` is of the same bytes as `window`.
+   */
+  locate(batch: ArrivalBatch, window: Uint8Array, view: DataView): number {
+    const { count, starts, capturedBytes, linkTypes } = batch;
+    for (let index = 0; index < count; index++) {
+      const start = starts[index];
+      if (
+        this.byMac && linkTypes[index] === LINK_ETHERNET && capturedBytes[index] >= 2 * MAC_BYTES
+      ) {
+        batch.ports[index] = this.portOfMac(view, start + MAC_BYTES);
+        batch.destinations[index] = this.destinationOfMac(view, start);
+      } else this.locateOther(batch, index, window, view);
+      if (this.table.size > ADDRESSES_MAX) return index;
     }
+    return count;
   }
 
-  private locateOther(window: Uint8Array, view: DataView, record: PacketRecord): void {
-    const { start, linkType } = record;
-    const end = start + record.capturedBytes;
+  private locateOther(
+    batch: ArrivalBatch,
+    index: number,
+    window: Uint8Array,
+    view: DataView,
+  ): void {
+    const { ports, destinations } = batch;
+    const start = batch.starts[index];
+    const end = start + batch.capturedBytes[index];
+    const linkType = batch.linkTypes[index];
     const wifi = this.byMac ? wifiHeaderAt(window, start, end, linkType) : -1;
     if (wifi >= 0 && wifi + WIFI.source + MAC_BYTES <= end) {
-      return this.readMacs(view, wifi + WIFI.source, wifi + WIFI.destination);
+      ports[index] = this.portOfMac(view, wifi + WIFI.source);
+      destinations[index] = this.destinationOfMac(view, wifi + WIFI.destination);
+      return;
     }
     const ip = wifi >= 0 ? -1 : ipHeaderAt(window, start, end, linkType);
     const { source, destination, lengthBytes } = ip >= 0 && window[ip] >> 4 === 4 ? IPV4 : IPV6;
     if (ip < 0 || ip + destination + lengthBytes > end) {
-      this.source = 0;
-      this.destination = 1;
+      ports[index] = 0;
+      destinations[index] = 1;
       return;
     }
     this.hasMappedByIp = true;
-    this.source = this.portOf(view, ip + source, lengthBytes, UNKNOWN);
+    ports[index] = this.portOf(view, ip + source, lengthBytes, UNKNOWN);
     const floods = isGroup(view, ip + destination, lengthBytes);
-    this.destination = floods ? FLOOD : this.portOf(view, ip + destination, lengthBytes, UNKNOWN);
+    destinations[index] = floods
+      ? FLOOD
+      : this.portOf(view, ip + destination, lengthBytes, UNKNOWN);
   }
 
-  private readMacs(view: DataView, source: number, destination: number): void {
-    this.source = this.portOfMac(view, source);
-    const floods = (view.getUint8(destination) & GROUP_BIT) !== 0;
-    this.destination = floods ? FLOOD : this.portOfMac(view, destination);
+  private destinationOfMac(view: DataView, at: number): number {
+    return (view.getUint8(at) & GROUP_BIT) === 0 ? this.portOfMac(view, at) : FLOOD;
   }
 
   /** 02:00:00:00:00:NN is on port NN, where there is one, unless the user pins it elsewhere. */

@@ -1,5 +1,5 @@
 import type { HubFigures } from "../hub/figures.ts";
-import type { Arrival, ArrivalSink } from "./arrivals.ts";
+import type { ArrivalBatch, ArrivalSink } from "../hub/arrival_batch.ts";
 import { MemorySpool, Trace } from "./trace.ts";
 
 /** About 300,000 captured packets, which a few trials play in a moment. */
@@ -22,12 +22,12 @@ export class ShortTrace implements ArrivalSink {
     return extraCopies <= EXTRA_COPIES_MAX ? this.trace : null;
   }
 
-  add(arrival: Arrival, window: Uint8Array): void {
+  add(batch: ArrivalBatch, window: Uint8Array): void {
     if (this.trace !== null) {
-      this.trace.add(arrival, window);
+      this.trace.add(batch, window);
       if (this.trace.sizeBytes > TRACE_BYTES_MAX) this.trace = null;
     }
-    this.next.add(arrival, window);
+    this.next.add(batch, window);
   }
 
   endBlock(): void {

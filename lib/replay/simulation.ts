@@ -1,6 +1,7 @@
 import { formatBytes, formatCount } from "../base/format.ts";
 import { LINK_HUB_FRAMES, WINDOW_BYTES } from "../capture/packet.ts";
-import { Backlog } from "../hub/backlog.ts";
+import type { ArrivalBatch, ArrivalSink } from "../hub/arrival_batch.ts";
+import { Backlog, BACKLOG_BYTES_MAX } from "../hub/backlog.ts";
 import type { Devices } from "../hub/devices.ts";
 import { FrameDevices } from "../hub/frame_devices.ts";
 import { Hub } from "../hub/hub.ts";
@@ -8,12 +9,8 @@ import type { PacketStore } from "../hub/packet.ts";
 import { PacketDevices } from "../hub/packet_devices.ts";
 import type { HubSettings } from "../hub/settings.ts";
 import type { Pool } from "../pool/pool.ts";
-import type { Arrival, ArrivalSink } from "./arrivals.ts";
 
-/** The most that waits for slow devices, counting 128 bytes for each record besides its own. */
-const BACKLOG_BYTES_MAX = 64 * 1024 * 1024;
-
-/** Room for that much, with the waste at the ends of its pages. */
+/** Room for the longest backlog, with the waste at the ends of its pages. */
 const BACKLOG_ROOM_BYTES = BACKLOG_BYTES_MAX * 1.5;
 
 /** The scratch that a pool needs for a workspace. Pages that are never touched cost nothing. */
@@ -39,7 +36,6 @@ export class Simulation implements ArrivalSink {
   declare private readonly windowStart: number;
   /** The first arrival says which kind. */
   private devices: Devices | null = null;
-  private firstHeldBack = 0;
 
   constructor(
     settings: HubSettings,
@@ -51,20 +47,10 @@ export class Simulation implements ArrivalSink {
     this.windowStart = window.byteOffset - arena.byteOffset;
   }
 
-  readonly add = (arrival: Arrival): void => {
-    const { record } = arrival;
-    const devices = this.devices ??= this.devicesFor(record.linkType);
-    devices.advanceTo(arrival.dueSeconds, arrival.duePs);
-    const port = this.hub.ports[arrival.port];
-    devices.offer(
-      port,
-      record,
-      this.windowStart + record.start,
-      arrival.number,
-      arrival.destination,
-    );
-    if (this.backlog.sizeBytes > BACKLOG_BYTES_MAX) this.waitForDevices(devices, arrival.number);
-  };
+  add(batch: ArrivalBatch): void {
+    this.devices ??= this.devicesFor(batch.linkTypes[0]);
+    this.devices.play(batch, this.windowStart);
+  }
 
   endBlock(): void {
     this.backlog.keep();
@@ -76,14 +62,14 @@ export class Simulation implements ArrivalSink {
 
   /** Without this, run after run leaves garbage faster than the runtime collects it. */
   inheritSpares(earlier: Simulation): void {
-    this.backlog.inheritSpares(earlier.backlog);
-    this.hub.memory.inheritSpares(earlier.hub.memory);
+    this.hub.memory.spares.inherit(earlier.hub.memory.spares);
   }
 
   warnings(): string[] {
-    if (this.firstHeldBack === 0) return [];
+    const firstHeldBack = this.devices?.firstHeldBack;
+    if (!firstHeldBack) return [];
     return [
-      `From packet ${formatCount(this.firstHeldBack)} on, ${formatBytes(BACKLOG_BYTES_MAX)} ` +
+      `From packet ${formatCount(firstHeldBack)} on, ${formatBytes(BACKLOG_BYTES_MAX)} ` +
       "waited for devices whose ports are too slow for them. Reading waited too, so packets on " +
       "other ports may have begun late. Raise --rate or lower the pace",
     ];
@@ -92,10 +78,5 @@ export class Simulation implements ArrivalSink {
   private devicesFor(linkType: number): Devices {
     const Kind = linkType === LINK_HUB_FRAMES ? FrameDevices : PacketDevices;
     return new Kind(this.hub, this.backlog);
-  }
-
-  private waitForDevices(devices: Devices, packetNumber: number): void {
-    this.firstHeldBack ||= packetNumber;
-    while (this.backlog.sizeBytes > BACKLOG_BYTES_MAX && devices.step());
   }
 }

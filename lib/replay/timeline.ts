@@ -92,7 +92,7 @@ export class Timeline implements HubObserver {
   }
 
   sendsMessage(port: Port): void {
-    if (port.sending === "congestion") this.#congestionMessages[this.#spanNow()]++;
+    if (port.message === "congestion") this.#congestionMessages[this.#spanNow()]++;
   }
 
   data(): TimelineData {

@@ -1,5 +1,6 @@
+import { BATCH_RECORDS_MAX } from "../capture/batch.ts";
 import { BLOCK_BYTES, LINK_HUB_FRAMES } from "../capture/packet.ts";
-import { Arrival, type ArrivalSink } from "./arrivals.ts";
+import { ArrivalBatch, type ArrivalSink } from "../hub/arrival_batch.ts";
 import type { Simulation } from "./simulation.ts";
 
 /** Where a trace's blocks are kept. */
@@ -51,54 +52,64 @@ export class Trace implements ArrivalSink {
     this.#spool = spool;
   }
 
-  add(arrival: Arrival, window: Uint8Array): void {
-    const { start, capturedBytes, wireBytes, linkType } = arrival.record;
-    this.isFrames = linkType === LINK_HUB_FRAMES;
-    const entryBytes = ENTRY.size + (this.isFrames ? capturedBytes : 0);
-    if (this.#usedBytes + entryBytes > this.#block.length) this.#startBlock(entryBytes);
-    const view = this.#view;
-    const at = this.#usedBytes;
-    view.setFloat64(at + ENTRY.dueSeconds, arrival.dueSeconds, true);
-    view.setFloat64(at + ENTRY.duePs, arrival.duePs, true);
-    view.setUint32(at + ENTRY.wireBytes, wireBytes, true);
-    view.setInt32(at + ENTRY.keptBytes, capturedBytes, true);
-    view.setInt16(at + ENTRY.port, arrival.port, true);
-    view.setInt16(at + ENTRY.destination, arrival.destination, true);
-    if (this.isFrames) {
-      this.#block.set(window.subarray(start, start + capturedBytes), at + ENTRY.size);
+  add(batch: ArrivalBatch, window: Uint8Array): void {
+    this.isFrames = batch.linkTypes[0] === LINK_HUB_FRAMES;
+    for (let index = 0; index < batch.count; index++) {
+      const keptBytes = batch.capturedBytes[index];
+      const entryBytes = ENTRY.size + (this.isFrames ? keptBytes : 0);
+      if (this.#usedBytes + entryBytes > this.#block.length) this.#startBlock(entryBytes);
+      const view = this.#view;
+      const at = this.#usedBytes;
+      view.setFloat64(at + ENTRY.dueSeconds, batch.dueSeconds[index], true);
+      view.setFloat64(at + ENTRY.duePs, batch.duePs[index], true);
+      view.setUint32(at + ENTRY.wireBytes, batch.wireBytes[index], true);
+      view.setInt32(at + ENTRY.keptBytes, keptBytes, true);
+      view.setInt16(at + ENTRY.port, batch.ports[index], true);
+      view.setInt16(at + ENTRY.destination, batch.destinations[index], true);
+      if (this.isFrames) {
+        const start = batch.starts[index];
+        this.#block.set(window.subarray(start, start + keptBytes), at + ENTRY.size);
+      }
+      this.#usedBytes += entryBytes;
+      this.sizeBytes += entryBytes;
     }
-    this.#usedBytes += entryBytes;
-    this.sizeBytes += entryBytes;
-    this.length++;
+    this.length += batch.count;
   }
 
   /** Plays it into a simulation whose window this is, and yields after each block. */
   *play(simulation: Simulation, window: Uint8Array): Generator<void> {
     if (this.#usedBytes > 0) this.#startBlock(0);
     const view = new DataView(window.buffer, window.byteOffset, window.length);
-    const arrival = new Arrival();
-    if (this.isFrames) arrival.record.linkType = LINK_HUB_FRAMES;
+    const batch = new ArrivalBatch();
+    if (this.isFrames) batch.linkTypes.fill(LINK_HUB_FRAMES);
     for (let index = 0; index < this.#blockCount; index++) {
-      this.#playBlock(simulation, view, this.#spool.read(index, window), arrival);
+      const end = this.#spool.read(index, window);
+      for (let at = 0; at < end; batch.firstNumber += batch.count) {
+        at = this.#fill(batch, view, at, end);
+        simulation.add(batch);
+      }
       if (this.isFrames) simulation.endBlock();
       yield;
     }
     simulation.drain();
   }
 
-  #playBlock(simulation: Simulation, view: DataView, end: number, arrival: Arrival): void {
-    const { record } = arrival;
-    for (let at = 0; at < end; at = record.start + (this.isFrames ? record.capturedBytes : 0)) {
-      arrival.number++;
-      arrival.dueSeconds = view.getFloat64(at + ENTRY.dueSeconds, true);
-      arrival.duePs = view.getFloat64(at + ENTRY.duePs, true);
-      arrival.port = view.getInt16(at + ENTRY.port, true);
-      arrival.destination = view.getInt16(at + ENTRY.destination, true);
-      record.wireBytes = view.getUint32(at + ENTRY.wireBytes, true);
-      record.capturedBytes = view.getInt32(at + ENTRY.keptBytes, true);
-      record.start = at + ENTRY.size;
-      simulation.add(arrival);
+  /** Fills the batch with the entries from `start` on, and gives the place of the next. */
+  #fill(batch: ArrivalBatch, view: DataView, start: number, end: number): number {
+    let at = start;
+    let index = 0;
+    for (; at < end && index < BATCH_RECORDS_MAX; index++) {
+      batch.dueSeconds[index] = view.getFloat64(at + ENTRY.dueSeconds, true);
+      batch.duePs[index] = view.getFloat64(at + ENTRY.duePs, true);
+      batch.ports[index] = view.getInt16(at + ENTRY.port, true);
+      batch.destinations[index] = view.getInt16(at + ENTRY.destination, true);
+      batch.wireBytes[index] = view.getUint32(at + ENTRY.wireBytes, true);
+      batch.capturedBytes[index] = view.getInt32(at + ENTRY.keptBytes, true);
+      batch.starts[index] = at += ENTRY.size;
+      if (this.isFrames) at += batch.capturedBytes[index];
     }
+    batch.count = index;
+    return at;
   }
 
   #startBlock(neededBytes: number): void {

@@ -1,6 +1,5 @@
 // Plays records through the real hub, in blocks, as `replay` does.
 import { invariant } from "../../../lib/base/errors.ts";
-import { LINK_HUB_FRAMES, PacketRecord } from "../../../lib/capture/packet.ts";
 import { Backlog } from "../../../lib/hub/backlog.ts";
 import { Checker } from "../../../lib/hub/checker.ts";
 import { hubFigures, portFigures } from "../../../lib/hub/figures.ts";
@@ -72,16 +71,13 @@ export class Play {
 
   #feed(): void {
     const devices = this.#devices;
-    const record = new PacketRecord();
-    record.linkType = LINK_HUB_FRAMES;
     let dueNs = 0;
     let start = 0;
     for (const { port, timeNs, bytes } of this.#records) {
       dueNs = Math.max(dueNs, timeNs);
       devices.advanceTo((dueNs - dueNs % 1e9) / 1e9, dueNs % 1e9 * 1000);
-      record.capturedBytes = record.wireBytes = bytes.length;
       this.#window.set(bytes, start);
-      devices.offer(this.hub.ports[port], record, start, ++this.recordsDue);
+      devices.feed(this.hub.ports[port], start, bytes.length, ++this.recordsDue);
       start += bytes.length;
       // A reader's blocks may end anywhere. The last byte, mostly a CRC, is as good as chance.
       if (bytes[bytes.length - 1] % 4 === 0) {

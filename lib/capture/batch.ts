@@ -1,0 +1,38 @@
+import type { PacketRecord, PacketSource } from "./packet.ts";
+
+/** Few enough to stay in the processor's nearest cache. A power of 2 would make columns collide there. */
+export const BATCH_RECORDS_MAX = 400;
+
+/** A run of records as columns, so that each stage of a replay is one tight loop. */
+export class RecordBatch {
+  count = 0;
+  readonly starts: Int32Array = new Int32Array(BATCH_RECORDS_MAX);
+  readonly capturedBytes: Int32Array = new Int32Array(BATCH_RECORDS_MAX);
+  readonly wireBytes: Uint32Array = new Uint32Array(BATCH_RECORDS_MAX);
+  readonly linkTypes: Int32Array = new Int32Array(BATCH_RECORDS_MAX);
+  readonly interfaceIds: Int32Array = new Int32Array(BATCH_RECORDS_MAX);
+  /** `NaN` for a record without a time. */
+  readonly seconds: Float64Array = new Float64Array(BATCH_RECORDS_MAX);
+  readonly nanoseconds: Int32Array = new Int32Array(BATCH_RECORDS_MAX);
+
+  /** Takes up to `countMax` of the records in the source's block, in place of those it had. */
+  fillFrom(source: PacketSource, countMax: number): void {
+    this.count = 0;
+    for (;;) {
+      source.addUsualRecords?.(this, countMax);
+      if (this.count === countMax || !source.next()) return;
+      this.add(source.packet);
+    }
+  }
+
+  private add(record: PacketRecord): void {
+    const index = this.count++;
+    this.starts[index] = record.start;
+    this.capturedBytes[index] = record.capturedBytes;
+    this.wireBytes[index] = record.wireBytes;
+    this.linkTypes[index] = record.linkType;
+    this.interfaceIds[index] = record.interfaceId;
+    this.seconds[index] = record.hasTime ? record.seconds : NaN;
+    this.nanoseconds[index] = record.nanoseconds;
+  }
+}

@@ -1,0 +1,102 @@
+import type { Clock } from "./clock.ts";
+import { encodeFrame, MESSAGE_BYTES } from "./frame.ts";
+import type { Hub } from "./hub.ts";
+import type { Packet } from "./packet.ts";
+import type { Port } from "./port.ts";
+import { Waits } from "./waits.ts";
+
+/**
+ * The sending side of a hub's ports. Each sends by its own `sendEndPs`, not by the clock, so its
+ * work may lag: the end of a transmission only frees memory and starts the next. Lagging ports end
+ * many at once in `catchUp`, which is far quicker than giving each its turn among all events.
+ */
+export class Senders {
+  congestionMessages = 0;
+  readonly waits: Waits = new Waits();
+
+  declare private readonly hub: Hub;
+  declare private readonly clock: Clock;
+  declare private readonly backoffPs: number;
+
+  constructor(hub: Hub) {
+    this.hub = hub;
+    this.clock = hub.clock;
+    this.backoffPs = Math.round(hub.settings.backoffNs * 1000);
+  }
+
+  /** Starts an idle port on what it has just been given. */
+  readonly wake = (port: Port): void => {
+    port.sendEndPs = this.clock.nowPs;
+    this.sendNext(port);
+    this.clock.transmissionEnds.add(port.number, port.sendEndPs);
+  };
+
+  /** Ends every transmission whose time has come. */
+  catchUp(): void {
+    const { nowPs, transmissionEnds } = this.clock;
+    while (transmissionEnds.earliestPs <= nowPs) this.endEarliest(true);
+  }
+
+  /** Ends the earliest transmission, and `withLater`, all of its port's whose time has come. */
+  readonly endEarliest = (withLater: boolean): void => {
+    const { hub, clock: { nowPs, transmissionEnds } } = this;
+    const port = hub.ports[transmissionEnds.takeEarliest()];
+    do {
+      const packet = port.leaving;
+      if (packet === null) this.endMessage(port);
+      else {
+        port.sent++;
+        port.queueBytes -= packet.costBytes;
+        hub.observer?.queueChanged?.(port);
+        hub.release(packet);
+      }
+      if (!this.sendNext(port)) return;
+    } while (withLater && port.sendEndPs <= nowPs);
+    transmissionEnds.add(port.number, port.sendEndPs);
+  };
+
+  private endMessage(port: Port): void {
+    if (port.message === "reply") this.hub.release(port.replies.takeOldest().command);
+    else {
+      this.congestionMessages++;
+      port.owesCongestion = false;
+      port.backoffEndPs = port.sendEndPs + this.backoffPs;
+    }
+    port.message = null;
+  }
+
+  /** Gives false if the port has nothing to send. */
+  private sendNext(port: Port): boolean {
+    port.leaving = null;
+    if (port.owesCongestion || port.replies.length > 0) this.sendMessage(port);
+    else if (port.waiting.length > 0) this.sendPacket(port, port.waiting.takeOldest());
+    else return false;
+    return true;
+  }
+
+  private sendMessage(port: Port): void {
+    const isCongestion = port.owesCongestion;
+    port.message = isCongestion ? "congestion" : "reply";
+    port.sendEndPs += port.wireTimePs(MESSAGE_BYTES);
+    const frame = isCongestion ? congestionMessage(port.number) : port.replies.at(0).frame;
+    this.hub.observer?.sendsMessage?.(port, frame);
+  }
+
+  private sendPacket(port: Port, packet: Packet): void {
+    // A lagging port may have been idle before the packet came.
+    const startPs = port.sendEndPs > packet.completedPs ? port.sendEndPs : packet.completedPs;
+    this.waits.add(startPs - packet.completedPs);
+    port.sendEndPs = startPs + port.wireTimePs(packet.lengthBytes);
+    port.leaving = packet;
+    const { observer } = this.hub;
+    if (observer === null) return;
+    packet.departures++;
+    observer.sendsPacket?.(port, packet);
+  }
+}
+
+const congestionMessages: Uint8Array[] = [];
+
+function congestionMessage(port: number): Uint8Array {
+  return congestionMessages[port] ??= encodeFrame({ type: "congestion", port });
+}
