@@ -22,7 +22,7 @@ export class Arena {
   constructor(scratchBytes: number, blockBytes: number) {
     this.bottom = roundUp(scratchBytes, 64);
     this.top = this.bottom;
-    this.buffer = new ArrayBuffer(Math.min(this.bottom + blockBytes, ARENA_BYTES_MAX));
+    this.buffer = reserve(Math.min(this.bottom + blockBytes, ARENA_BYTES_MAX));
     this.bytes = new Uint8Array(this.buffer);
     this.words = new DataView(this.buffer);
     this.scratch = this.bytes.subarray(0, scratchBytes);
@@ -78,6 +78,17 @@ export class Arena {
 
   private isFront(bytes: Uint8Array): boolean {
     return bytes === this.bytes || bytes === this.scratch;
+  }
+}
+
+function reserve(sizeBytes: number): ArrayBuffer {
+  try {
+    return new ArrayBuffer(sizeBytes);
+  } catch {
+    throw new InputError(
+      `Cannot reserve ${formatBytes(sizeBytes)} of addresses for the pool, though little of it ` +
+        "would be used: raise `ulimit -v` and `ulimit -d`",
+    );
   }
 }
 
