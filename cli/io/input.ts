@@ -86,11 +86,18 @@ export async function readWholeInput(path: string, limitBytes: number): Promise<
 function factsOf(path: string): FileFacts {
   const name = inputName(path);
   if (path === "") throw new InputError("Cannot read a file whose name is empty");
-  const facts = onFile("read", name, () => {
-    return path === "-" ? factsOfStats(node.fs.fstatSync(STDIN)) : system.stat(path);
-  });
+  const facts = onFile("read", name, () => path === "-" ? factsOfStdin() : system.stat(path));
   if (facts.kind === "folder") throw new InputError(`Cannot read ${name}: it is a folder`);
   return facts;
+}
+
+/** Deno's own calls know it only by a name, which not every system has. */
+function factsOfStdin(): FileFacts {
+  try {
+    return system.stat("/dev/stdin");
+  } catch {
+    return factsOfStats(node.fs.fstatSync(STDIN));
+  }
 }
 
 type Reader = Pick<Input, "read" | "close">;
@@ -123,16 +130,9 @@ function openPipe(path: string): Promise<number> {
 }
 
 async function readPipe(descriptor: number, into: Uint8Array, name: string): Promise<number> {
-  const readOnce = (): Promise<number> =>
-    new Promise((resolve, reject) => {
-      node.fs.read(descriptor, into, 0, into.length, null, (error, count) => {
-        if (error) reject(error);
-        else resolve(count);
-      });
-    });
   for (;;) {
     try {
-      return await unlessInterrupted(readOnce) ?? 0;
+      return await unlessInterrupted(() => system.read(descriptor, into)) ?? 0;
     } catch (error) {
       // Another program may have left the pipe non-blocking.
       if (errorCode(error) !== "EAGAIN") throw fileError(error, "read", name);

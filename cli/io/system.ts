@@ -26,6 +26,8 @@ interface System {
   isTerminal(descriptor: number): boolean;
   /** Gives the number of bytes written, which may be fewer than all. */
   write(descriptor: number, bytes: Uint8Array): number;
+  /** For a pipe, which may keep it waiting. Gives 0 at the end. */
+  read(descriptor: number, into: Uint8Array): Promise<number>;
   stat(path: string): FileFacts;
   open(path: string): OpenFile;
   readText(path: string): string;
@@ -43,6 +45,9 @@ const denoSystem = (): System => ({
   write(descriptor, bytes) {
     const stream = [null, Deno.stdout, Deno.stderr][descriptor];
     return stream ? stream.writeSync(bytes) : node.fs.writeSync(descriptor, bytes);
+  },
+  async read(descriptor, into) {
+    return descriptor === 0 ? await Deno.stdin.read(into) ?? 0 : readByNode(descriptor, into);
   },
   stat(path) {
     const { isFile, isDirectory, size, mtime } = Deno.statSync(path);
@@ -66,6 +71,7 @@ const nodeSystem = ({ process, fs } = node): System => ({
   variable: (name) => process.env[name],
   isTerminal: (descriptor) => node.tty.isatty(descriptor),
   write: (descriptor, bytes) => fs.writeSync(descriptor, bytes),
+  read: readByNode,
   stat: (path) => factsOfStats(fs.statSync(path)),
   open(path) {
     const descriptor = fs.openSync(path, "r");
@@ -80,6 +86,15 @@ const nodeSystem = ({ process, fs } = node): System => ({
   onExit: (handler) => process.on("exit", handler),
   exit: (code) => process.exit(code),
 });
+
+function readByNode(descriptor: number, into: Uint8Array): Promise<number> {
+  return new Promise((resolve, reject) => {
+    node.fs.read(descriptor, into, 0, into.length, null, (error, count) => {
+      if (error) reject(error);
+      else resolve(count);
+    });
+  });
+}
 
 export function factsOfStats(stats: Stats): FileFacts {
   const kind = stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other";
