@@ -13,7 +13,10 @@ export interface WaitStep {
 
 /** Each doubling of the wait has 2^7 buckets, so a bucket is under 1% wide. */
 const FINE_BITS = 7;
-const EXACT_BELOW_PS = 2 << FINE_BITS;
+/** A double's high word holds its exponent, and then this many bits of its fraction. */
+const HIGH_FRACTION_BITS = 20;
+const EXPONENT_OF_ONE = 1023;
+const UNSORTED_BYTES = 2048;
 
 /** The distribution of waits, in constant memory. */
 export class Waits {
@@ -21,12 +24,13 @@ export class Waits {
   /** For each bucket its count, then its longest wait. It grows as longer waits come. */
   private buckets = new Float64Array(0);
   /** Sorting many into their buckets at once is quicker than each as it comes. */
-  private readonly unsortedPs = new Float64Array(256);
-  private unsortedCount = 0;
+  private readonly unsorted = new DataView(new ArrayBuffer(UNSORTED_BYTES));
+  private unsortedBytes = 0;
 
   add(waitPs: number): void {
-    this.unsortedPs[this.unsortedCount++] = waitPs;
-    if (this.unsortedCount === this.unsortedPs.length) this.sort();
+    this.unsorted.setFloat64(this.unsortedBytes, waitPs, true);
+    this.unsortedBytes += 8;
+    if (this.unsortedBytes === UNSORTED_BYTES) this.sort();
   }
 
   /** In whole nanoseconds, with percentiles by nearest rank. */
@@ -53,18 +57,18 @@ export class Waits {
   }
 
   private sort(): void {
-    const { unsortedPs, unsortedCount } = this;
+    const { unsorted, unsortedBytes } = this;
     let { buckets, totalPs } = this;
-    for (let index = 0; index < unsortedCount; index++) {
-      const waitPs = unsortedPs[index];
-      const at = 2 * bucketOf(waitPs);
+    for (let place = 0; place < unsortedBytes; place += 8) {
+      const waitPs = unsorted.getFloat64(place, true);
+      const at = 2 * bucketOf(unsorted.getInt32(place + 4, true));
       if (at >= buckets.length) buckets = this.grow(at + 2048);
       buckets[at]++;
       if (waitPs > buckets[at + 1]) buckets[at + 1] = waitPs;
       totalPs += waitPs;
     }
     this.totalPs = totalPs;
-    this.unsortedCount = 0;
+    this.unsortedBytes = 0;
   }
 
   private grow(length: number): Float64Array<ArrayBuffer> {
@@ -74,9 +78,8 @@ export class Waits {
   }
 }
 
-/** How far to halve the wait until it is below `EXACT_BELOW_PS`, then what is left of it. */
-function bucketOf(waitPs: number): number {
-  if (waitPs >= 2 ** 31) return (16 << FINE_BITS) + bucketOf(waitPs / 2 ** 16);
-  const halvings = 31 - FINE_BITS - Math.clz32(waitPs | EXACT_BELOW_PS - 1);
-  return (halvings << FINE_BITS) + (waitPs >> halvings);
+/** Takes the high word of a wait. Bucket 0 is for no wait, and bucket 1 for 1 ps. */
+function bucketOf(highWord: number): number {
+  const leadingBits = highWord >> (HIGH_FRACTION_BITS - FINE_BITS);
+  return Math.max(leadingBits - (EXPONENT_OF_ONE << FINE_BITS) + 1, 0);
 }

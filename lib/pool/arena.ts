@@ -5,7 +5,8 @@ import { formatBytes } from "../base/format.ts";
 const ARENA_BYTES_MAX = 2 ** 31 - 2 ** 16;
 
 /** Up to here a loop is quicker than a call into the runtime. */
-const WORD_LOOP_BYTES_MAX = 64;
+const WORD_LOOP_BYTES_MAX = 96;
+const WORD_BYTES = 8;
 /** A few bytes pass through here, which is quicker than making a view of them. */
 const STAGE = new Uint8Array(16);
 
@@ -47,16 +48,16 @@ export class Arena {
 
   /** Copies between two ranges of the arena that do not overlap. */
   move(to: number, from: number, count: number): void {
-    if (count > WORD_LOOP_BYTES_MAX || count < 4) {
-      this.bytes.copyWithin(to, from, from + count);
-      return;
+    if (count >= WORD_BYTES && count <= WORD_LOOP_BYTES_MAX) {
+      // A double is the widest word that needs no object. Only a NaN might not come out as it went in.
+      for (let at = count - WORD_BYTES;; at = Math.max(at - WORD_BYTES, 0)) {
+        const word = this.words.getFloat64(from + at, true);
+        if (Number.isNaN(word)) break;
+        this.words.setFloat64(to + at, word, true);
+        if (at === 0) return;
+      }
     }
-    const { words } = this;
-    const lastWord = count - 4;
-    for (let at = 0; at < lastWord; at += 4) {
-      words.setInt32(to + at, words.getInt32(from + at, true), true);
-    }
-    words.setInt32(to + lastWord, words.getInt32(from + lastWord, true), true);
+    this.bytes.copyWithin(to, from, from + count);
   }
 
   /** Copies between any arrays, of which views may overlap. Within the arena it makes no view. */

@@ -48,7 +48,7 @@ export async function replay(
 }
 
 /**
- * Finds each policy's smallest pool, as `pktbuf size` does. It keeps 28 bytes for each packet.
+ * Finds each policy's smallest pool, as `pktbuf size` does. It keeps 27 bytes for each packet.
  * @example (await sizePool(bytes, { loss: 0.001 })).policies.dynamic.poolBytes;
  */
 export async function sizePool(input: ReplayInput, options: SizeOptions = {}): Promise<SizeReport> {

@@ -4,6 +4,7 @@ import { FLOOD } from "../hub/hub.ts";
 import { ipHeaderAt, wifiHeaderAt } from "../protocol/link.ts";
 import { parseAddress } from "./address.ts";
 import { AddressTable, UNKNOWN } from "./address_table.ts";
+import { RecentMacs } from "./recent_macs.ts";
 import type { ArrivalBatch } from "../hub/arrival_batch.ts";
 
 export const ADDRESSES_MAX = 1_000_000;
@@ -32,8 +33,8 @@ const IPV6 = { source: 8, destination: 24, lengthBytes: 16 } as const;
 export class PortMap {
   declare private readonly portCount: number;
   declare private readonly byMac: boolean;
-  declare private readonly hasHosts: boolean;
   private readonly table = new AddressTable();
+  private readonly recentMacs = new RecentMacs();
   private nextPort = 0;
   private hasIpHosts = false;
   private hasMappedByIp = false;
@@ -41,7 +42,6 @@ export class PortMap {
   constructor(portCount: number, { map = "mac", hosts = [] }: PortMapOptions) {
     this.portCount = portCount;
     this.byMac = map === "mac";
-    this.hasHosts = hosts.length > 0;
     for (const host of hosts) this.pin(host);
   }
 
@@ -104,13 +104,19 @@ export class PortMap {
     return (view.getUint8(at) & GROUP_BIT) === 0 ? this.portOfMac(view, at) : FLOOD;
   }
 
-  /** 02:00:00:00:00:NN is on port NN, where there is one, unless the user pins it elsewhere. */
   private portOfMac(view: DataView, at: number): number {
-    const last = view.getUint16(at + 4);
-    const builtIn = view.getInt32(at) === 0x02000000 && last < this.portCount ? last : UNKNOWN;
-    return builtIn !== UNKNOWN && !this.hasHosts
-      ? builtIn
-      : this.portOf(view, at, MAC_BYTES, builtIn);
+    const port = this.recentMacs.find(view.getInt32(at), view.getUint16(at + 4));
+    return port === UNKNOWN ? this.lookUpMac(view, at) : port;
+  }
+
+  /** 02:00:00:00:00:NN is on port NN, where there is one, unless the user pins it elsewhere. */
+  private lookUpMac(view: DataView, at: number): number {
+    const front = view.getInt32(at);
+    const back = view.getUint16(at + 4);
+    const builtIn = front === 0x02000000 && back < this.portCount ? back : UNKNOWN;
+    const port = this.portOf(view, at, MAC_BYTES, builtIn);
+    this.recentMacs.remember(front, back, port);
+    return port;
   }
 
   private portOf(view: DataView, at: number, lengthBytes: number, builtIn: number): number {

@@ -1,4 +1,4 @@
-import { BATCH_RECORDS_MAX } from "../capture/batch.ts";
+import { viewOf } from "../capture/bytes.ts";
 import { BLOCK_BYTES, LINK_HUB_FRAMES } from "../capture/packet.ts";
 import { ArrivalBatch, type ArrivalSink } from "../hub/arrival_batch.ts";
 import type { Simulation } from "./simulation.ts";
@@ -24,15 +24,18 @@ export class MemorySpool implements Spool {
   }
 }
 
-const ENTRY = {
-  dueSeconds: 0,
-  duePs: 8,
-  wireBytes: 16,
-  keptBytes: 20,
-  port: 24,
-  destination: 26,
-  size: 28,
-} as const;
+type Column = Pick<Uint8Array, "buffer" | "BYTES_PER_ELEMENT">;
+
+/** The columns that a trace keeps of a batch. */
+function columnsOf(batch: ArrivalBatch): Column[] {
+  const { dueSeconds, duePs, wireBytes, capturedBytes, destinations, ports } = batch;
+  return [dueSeconds, duePs, wireBytes, capturedBytes, destinations, ports];
+}
+
+/** Their widths together. */
+const RECORD_BYTES = 27;
+/** The count of records that begins each batch. */
+const COUNT_BYTES = 2;
 
 /**
  * The arrivals of an input, to be played into many hubs. Captured packets leave their bytes behind,
@@ -45,7 +48,6 @@ export class Trace implements ArrivalSink {
   readonly #spool: Spool;
   #blockCount = 0;
   #block = new Uint8Array(BLOCK_BYTES);
-  #view = new DataView(this.#block.buffer);
   #usedBytes = 0;
 
   constructor(spool: Spool) {
@@ -53,39 +55,32 @@ export class Trace implements ArrivalSink {
   }
 
   add(batch: ArrivalBatch, window: Uint8Array): void {
+    const { count, starts, capturedBytes } = batch;
     this.isFrames = batch.linkTypes[0] === LINK_HUB_FRAMES;
-    for (let index = 0; index < batch.count; index++) {
-      const keptBytes = batch.capturedBytes[index];
-      const entryBytes = ENTRY.size + (this.isFrames ? keptBytes : 0);
-      if (this.#usedBytes + entryBytes > this.#block.length) this.#startBlock(entryBytes);
-      const view = this.#view;
-      const at = this.#usedBytes;
-      view.setFloat64(at + ENTRY.dueSeconds, batch.dueSeconds[index], true);
-      view.setFloat64(at + ENTRY.duePs, batch.duePs[index], true);
-      view.setUint32(at + ENTRY.wireBytes, batch.wireBytes[index], true);
-      view.setInt32(at + ENTRY.keptBytes, keptBytes, true);
-      view.setInt16(at + ENTRY.port, batch.ports[index], true);
-      view.setInt16(at + ENTRY.destination, batch.destinations[index], true);
-      if (this.isFrames) {
-        const start = batch.starts[index];
-        this.#block.set(window.subarray(start, start + keptBytes), at + ENTRY.size);
-      }
-      this.#usedBytes += entryBytes;
-      this.sizeBytes += entryBytes;
+    const frameBytes = this.isFrames ? capturedBytes.subarray(0, count).reduce((a, b) => a + b) : 0;
+    const sizeBytes = count * RECORD_BYTES + frameBytes;
+    if (this.#usedBytes + COUNT_BYTES + sizeBytes > this.#block.length) {
+      this.#startBlock(COUNT_BYTES + sizeBytes);
     }
-    this.length += batch.count;
+    viewOf(this.#block).setUint16(this.#usedBytes, count);
+    this.#usedBytes += COUNT_BYTES;
+    for (const column of columnsOf(batch)) this.#append(bytesOf(column, count));
+    for (let index = 0; this.isFrames && index < count; index++) {
+      this.#append(window.subarray(starts[index], starts[index] + capturedBytes[index]));
+    }
+    this.sizeBytes += sizeBytes;
+    this.length += count;
   }
 
   /** Plays it into a simulation whose window this is, and yields after each block. */
   *play(simulation: Simulation, window: Uint8Array): Generator<void> {
     if (this.#usedBytes > 0) this.#startBlock(0);
-    const view = new DataView(window.buffer, window.byteOffset, window.length);
     const batch = new ArrivalBatch();
     if (this.isFrames) batch.linkTypes.fill(LINK_HUB_FRAMES);
     for (let index = 0; index < this.#blockCount; index++) {
       const end = this.#spool.read(index, window);
       for (let at = 0; at < end; batch.firstNumber += batch.count) {
-        at = this.#fill(batch, view, at, end);
+        at = this.#read(batch, window, at);
         simulation.add(batch);
       }
       if (this.isFrames) simulation.endBlock();
@@ -94,22 +89,24 @@ export class Trace implements ArrivalSink {
     simulation.drain();
   }
 
-  /** Fills the batch with the entries from `start` on, and gives the place of the next. */
-  #fill(batch: ArrivalBatch, view: DataView, start: number, end: number): number {
-    let at = start;
-    let index = 0;
-    for (; at < end && index < BATCH_RECORDS_MAX; index++) {
-      batch.dueSeconds[index] = view.getFloat64(at + ENTRY.dueSeconds, true);
-      batch.duePs[index] = view.getFloat64(at + ENTRY.duePs, true);
-      batch.ports[index] = view.getInt16(at + ENTRY.port, true);
-      batch.destinations[index] = view.getInt16(at + ENTRY.destination, true);
-      batch.wireBytes[index] = view.getUint32(at + ENTRY.wireBytes, true);
-      batch.capturedBytes[index] = view.getInt32(at + ENTRY.keptBytes, true);
-      batch.starts[index] = at += ENTRY.size;
-      if (this.isFrames) at += batch.capturedBytes[index];
+  /** Reads the batch that lies at `start`, and gives the place of the next. */
+  #read(batch: ArrivalBatch, window: Uint8Array, start: number): number {
+    batch.count = viewOf(window).getUint16(start);
+    let at = start + COUNT_BYTES;
+    for (const column of columnsOf(batch)) {
+      const bytes = bytesOf(column, batch.count);
+      bytes.set(window.subarray(at, at += bytes.length));
     }
-    batch.count = index;
+    for (let index = 0; this.isFrames && index < batch.count; index++) {
+      batch.starts[index] = at;
+      at += batch.capturedBytes[index];
+    }
     return at;
+  }
+
+  #append(bytes: Uint8Array): void {
+    this.#block.set(bytes, this.#usedBytes);
+    this.#usedBytes += bytes.length;
   }
 
   #startBlock(neededBytes: number): void {
@@ -118,9 +115,10 @@ export class Trace implements ArrivalSink {
       this.#blockCount++;
       this.#usedBytes = 0;
     }
-    if (neededBytes > this.#block.length) {
-      this.#block = new Uint8Array(neededBytes);
-      this.#view = new DataView(this.#block.buffer);
-    }
+    if (neededBytes > this.#block.length) this.#block = new Uint8Array(neededBytes);
   }
+}
+
+function bytesOf(column: Column, count: number): Uint8Array {
+  return new Uint8Array(column.buffer, 0, count * column.BYTES_PER_ELEMENT);
 }
