@@ -52,26 +52,28 @@ export class PcapReader extends BlockReader {
   }
 
   addUsualRecords(batch: RecordBatch, countMax: number): void {
-    const { view, end, littleEndian, packet: { linkType } } = this;
-    const [headerBytes, tickNs] = [this.#recordHeaderBytes, this.#tickNs];
-    if (headerBytes === 0) return;
+    if (this.#recordHeaderBytes !== RECORD.size) return;
+    const { view, end, littleEndian } = this;
+    const { starts, capturedBytes, wireBytes, seconds, nanoseconds } = batch;
+    const tickNs = this.#tickNs;
+    const ticksPerSecond = SECOND_NS / tickNs | 0;
     let { position } = this;
     let index = batch.count;
-    for (; index < countMax && position + headerBytes <= end; index++) {
-      const start = position + headerBytes;
-      const capturedBytes = view.getUint32(position + RECORD.captured, littleEndian);
-      const wireBytes = view.getUint32(position + RECORD.wire, littleEndian);
-      const nanoseconds = view.getUint32(position + RECORD.fraction, littleEndian) * tickNs;
-      if (capturedBytes > wireBytes || capturedBytes > USUAL_SNAPLEN) break;
-      if (start + capturedBytes > end || nanoseconds >= SECOND_NS) break;
-      batch.starts[index] = start;
-      batch.capturedBytes[index] = capturedBytes;
-      batch.wireBytes[index] = wireBytes;
-      batch.seconds[index] = view.getUint32(position + RECORD.seconds, littleEndian);
-      batch.nanoseconds[index] = nanoseconds;
-      position = start + capturedBytes;
+    for (; index < countMax && position + RECORD.size <= end; index++) {
+      const start = position + RECORD.size;
+      const captured = view.getInt32(position + RECORD.captured, littleEndian);
+      const wire = view.getInt32(position + RECORD.wire, littleEndian);
+      const ticks = view.getInt32(position + RECORD.fraction, littleEndian);
+      if (captured < 0 || captured > wire || captured > USUAL_SNAPLEN) break;
+      if (start + captured > end || ticks < 0 || ticks >= ticksPerSecond) break;
+      starts[index] = start;
+      capturedBytes[index] = captured;
+      wireBytes[index] = wire;
+      seconds[index] = view.getUint32(position + RECORD.seconds, littleEndian);
+      nanoseconds[index] = ticks * tickNs;
+      position = start + captured;
     }
-    batch.linkTypes.fill(linkType, batch.count, index);
+    batch.linkTypes.fill(this.packet.linkType, batch.count, index);
     batch.interfaceIds.fill(0, batch.count, index);
     this.position = position;
     this.packetCount += index - batch.count;

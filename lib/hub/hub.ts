@@ -126,12 +126,12 @@ export class Hub {
   moveOrigin(seconds: number): void {
     const shiftPs = seconds * SECOND_PS;
     this.clock.moveOrigin(seconds);
+    this.senders.moveOrigin(shiftPs);
     this.lastForwardPs -= shiftPs;
     // A flooded packet waits in several queues, but must be shifted once.
     const waiting = new Set<Packet>();
     for (const port of this.ports) {
       port.backoffEndPs -= shiftPs;
-      port.sendEndPs -= shiftPs;
       for (let index = 0; index < port.waiting.length; index++) waiting.add(port.waiting.at(index));
     }
     for (const packet of waiting) packet.completedPs -= shiftPs;

@@ -42,8 +42,6 @@ export class Port {
   /** What is on its way out: a data packet or a message, or neither. */
   leaving: Packet | null = null;
   message: "congestion" | "reply" | null = null;
-  /** When that has left, or when the last one did. */
-  sendEndPs = 0;
 
   received = 0;
   sent = 0;

@@ -6,7 +6,7 @@ import type { Port } from "./port.ts";
 import { Waits } from "./waits.ts";
 
 /**
- * The sending side of a hub's ports. Each sends by its own `sendEndPs`, not by the clock, so its
+ * The sending side of a hub's ports. Each sends by a time of its own, not by the clock, so its
  * work may lag: the end of a transmission only frees memory and starts the next. Lagging ports end
  * many at once in `catchUp`, which is far quicker than giving each its turn among all events.
  */
@@ -17,18 +17,21 @@ export class Senders {
   declare private readonly hub: Hub;
   declare private readonly clock: Clock;
   declare private readonly backoffPs: number;
+  /** For each port, when its latest transmission ends or ended. */
+  declare private readonly endsPs: Float64Array;
 
   constructor(hub: Hub) {
     this.hub = hub;
     this.clock = hub.clock;
+    this.endsPs = new Float64Array(hub.ports.length);
     this.backoffPs = Math.round(hub.settings.backoffNs * 1000);
   }
 
   /** Starts an idle port on what it has just been given. */
   readonly wake = (port: Port): void => {
-    port.sendEndPs = this.clock.nowPs;
+    this.endsPs[port.number] = this.clock.nowPs;
     this.sendNext(port);
-    this.clock.transmissionEnds.add(port.number, port.sendEndPs);
+    this.clock.transmissionEnds.add(port.number, this.endsPs[port.number]);
   };
 
   /** Ends every transmission whose time has come. */
@@ -51,16 +54,20 @@ export class Senders {
         hub.release(packet);
       }
       if (!this.sendNext(port)) return;
-    } while (withLater && port.sendEndPs <= nowPs);
-    transmissionEnds.add(port.number, port.sendEndPs);
+    } while (withLater && this.endsPs[port.number] <= nowPs);
+    transmissionEnds.add(port.number, this.endsPs[port.number]);
   };
+
+  moveOrigin(shiftPs: number): void {
+    for (const port of this.hub.ports) this.endsPs[port.number] -= shiftPs;
+  }
 
   private endMessage(port: Port): void {
     if (port.message === "reply") this.hub.release(port.replies.takeOldest().command);
     else {
       this.congestionMessages++;
       port.owesCongestion = false;
-      port.backoffEndPs = port.sendEndPs + this.backoffPs;
+      port.backoffEndPs = this.endsPs[port.number] + this.backoffPs;
     }
     port.message = null;
   }
@@ -77,16 +84,17 @@ export class Senders {
   private sendMessage(port: Port): void {
     const isCongestion = port.owesCongestion;
     port.message = isCongestion ? "congestion" : "reply";
-    port.sendEndPs += port.wireTimePs(MESSAGE_BYTES);
+    this.endsPs[port.number] += port.wireTimePs(MESSAGE_BYTES);
     const frame = isCongestion ? congestionMessage(port.number) : port.replies.at(0).frame;
     this.hub.observer?.sendsMessage?.(port, frame);
   }
 
   private sendPacket(port: Port, packet: Packet): void {
     // A lagging port may have been idle before the packet came.
-    const startPs = port.sendEndPs > packet.completedPs ? port.sendEndPs : packet.completedPs;
+    const idleSincePs = this.endsPs[port.number];
+    const startPs = idleSincePs > packet.completedPs ? idleSincePs : packet.completedPs;
     this.waits.add(startPs - packet.completedPs);
-    port.sendEndPs = startPs + port.wireTimePs(packet.lengthBytes);
+    this.endsPs[port.number] = startPs + port.wireTimePs(packet.lengthBytes);
     port.leaving = packet;
     const { observer } = this.hub;
     if (observer === null) return;

@@ -1,5 +1,6 @@
 import { InputError } from "../base/errors.ts";
 import { formatBytes } from "../base/format.ts";
+import { memoryWithMove } from "./memmove.ts";
 
 /** Every address fits a signed 32-bit integer. */
 const ARENA_BYTES_MAX = 2 ** 31 - 2 ** 16;
@@ -20,11 +21,15 @@ export class Arena {
   declare private readonly bottom: number;
   declare private top: number;
 
-  constructor(scratchBytes: number, blockBytes: number) {
+  /** One `forStreams` is slower to make, and quicker to copy in. */
+  constructor(scratchBytes: number, blockBytes: number, forStreams: boolean) {
     this.bottom = roundUp(scratchBytes, 64);
     this.top = this.bottom;
-    this.buffer = reserve(Math.min(this.bottom + blockBytes, ARENA_BYTES_MAX));
-    this.bytes = new Uint8Array(this.buffer);
+    const sizeBytes = Math.min(this.bottom + blockBytes, ARENA_BYTES_MAX);
+    const quick = forStreams ? memoryWithMove(sizeBytes) : null;
+    if (quick !== null) this.move = quick.move;
+    this.buffer = quick?.buffer ?? reserve(sizeBytes);
+    this.bytes = new Uint8Array(this.buffer, 0, sizeBytes);
     this.words = new DataView(this.buffer);
     this.scratch = this.bytes.subarray(0, scratchBytes);
   }

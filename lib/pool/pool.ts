@@ -14,6 +14,9 @@ export const BUDGET_BYTES_MAX = 16 * 2 ** 30;
 const CELL_BYTES_MAX = 2 ** 20;
 const SCRATCH_BYTES_MAX = 2 ** 30;
 
+/** With room for a reader's window, a pool is there to copy a stream of packets. */
+const STREAMING_SCRATCH_BYTES = 16 * 2 ** 20;
+
 export const PIECES_DEFAULT = 2 ** 19;
 
 /** Two sizes of mbuf and four of cluster. A block never leaves its zone, and any may fill the budget. */
@@ -80,7 +83,7 @@ export class Pool {
       piecesMax * PIECE_ROOM_BYTES + (QUARANTINE_BUFFERS + 1) * MBUF_BYTES_MAX;
     const buffersMax = 2 * Math.ceil(budgetBytes / MBUF_BYTES_MIN) + cells + piecesMax +
       QUARANTINE_BUFFERS + 1;
-    const arena = new Arena(scratchBytes, blockBytes);
+    const arena = new Arena(scratchBytes, blockBytes, scratchBytes >= STREAMING_SCRATCH_BYTES);
     this.allocator = new Allocator(arena, buffersMax, budgetBytes, ledger);
     this.budgetBytes = budgetBytes;
     this.cellBytes = cellBytes;

@@ -54,20 +54,20 @@ export class PortMap {
    * Fills in the batch's ports, and tells for how many records: fewer than all if one has an
    * address too many. `view` is of the same bytes as `window`.
    */
-  locate(batch: ArrivalBatch, window: Uint8Array, view: DataView): number {
-    const { count, starts, capturedBytes, linkTypes } = batch;
+  readonly locate = (batch: ArrivalBatch, window: Uint8Array, view: DataView): number => {
+    const { count, starts, capturedBytes, linkTypes, ports, destinations } = batch;
     for (let index = 0; index < count; index++) {
       const start = starts[index];
       if (
         this.byMac && linkTypes[index] === LINK_ETHERNET && capturedBytes[index] >= 2 * MAC_BYTES
       ) {
-        batch.ports[index] = this.portOfMac(view, start + MAC_BYTES);
-        batch.destinations[index] = this.destinationOfMac(view, start);
+        ports[index] = this.portOfMac(view, start + MAC_BYTES);
+        destinations[index] = this.destinationOfMac(view, start);
       } else this.locateOther(batch, index, window, view);
       if (this.table.size > ADDRESSES_MAX) return index;
     }
     return count;
-  }
+  };
 
   private locateOther(
     batch: ArrivalBatch,
