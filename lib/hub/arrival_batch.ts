@@ -9,6 +9,22 @@ export class ArrivalBatch extends RecordBatch {
   readonly ports: Uint8Array = new Uint8Array(BATCH_RECORDS_MAX);
   /** A port or `FLOOD`. Hub frames carry their own. */
   readonly destinations: Int16Array = new Int16Array(BATCH_RECORDS_MAX);
+
+  /**
+   * How many of the first records come in the order in which they would begin: by time, and then
+   * by port. The last instant never counts, since the next batch may add to it.
+   */
+  countInTurn(): number {
+    const { count, dueSeconds, duePs, ports } = this;
+    let inTurn = 0;
+    for (let index = 1; index < count; index++) {
+      const before = index - 1;
+      if (duePs[index] !== duePs[before] || dueSeconds[index] !== dueSeconds[before]) {
+        inTurn = index;
+      } else if (ports[index] <= ports[before]) break;
+    }
+    return inTurn;
+  }
 }
 
 export interface ArrivalSink {

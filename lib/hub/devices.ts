@@ -21,7 +21,7 @@ export abstract class Devices {
   /** The number of the record at which `play` first had to wait for a device, or 0. */
   firstHeldBack = 0;
   declare protected readonly clock: Clock;
-  declare private readonly sendersMayLag: boolean;
+  declare protected readonly sendersMayLag: boolean;
 
   constructor(hub: Hub, backlog: Backlog, sendersMayLag: boolean = false) {
     this.hub = hub;
@@ -29,6 +29,12 @@ export abstract class Devices {
     this.clock = hub.clock;
     this.sendersMayLag = sendersMayLag;
   }
+
+  /**
+   * Hands a device a record that is due now, in an object from the hub's spares. `isInTurn` says
+   * that no record to come is due now on a lower port.
+   */
+  protected abstract offer(due: Packet, isInTurn: boolean): void;
 
   /** The first byte of the port's next packet arrives. This must schedule its completion. */
   protected abstract begin(port: Port, due: Packet): void;
@@ -40,6 +46,7 @@ export abstract class Devices {
   readonly play = (batch: ArrivalBatch, windowStart: number): void => {
     const { count, firstNumber, dueSeconds, duePs, ports, destinations } = batch;
     const { linkTypes, starts, capturedBytes, wireBytes } = batch;
+    const inTurnCount = batch.countInTurn();
     for (let index = 0; index < count; index++) {
       this.advanceTo(dueSeconds[index], duePs[index]);
       const due = this.hub.memory.spares.take();
@@ -50,7 +57,7 @@ export abstract class Devices {
       due.start = windowStart + starts[index];
       due.keptBytes = capturedBytes[index];
       due.lengthBytes = Math.max(wireBytes[index], due.keptBytes);
-      this.offer(due);
+      this.offer(due, index < inTurnCount);
       if (this.backlog.sizeBytes > BACKLOG_BYTES_MAX) this.waitForDevices(firstNumber + index);
     }
   };
@@ -84,10 +91,9 @@ export abstract class Devices {
     while (this.step());
   }
 
-  /** Hands a device a record that is due now. The object comes from the hub's spares. */
-  protected offer(due: Packet): void {
-    const port = this.hub.ports[due.source];
-    if (!port.receiving && port.oldestDue === null) this.clock.beginnings.add(due.source);
+  /** Has a record that is due now wait for its device. */
+  protected enqueue(port: Port, due: Packet): void {
+    if (!port.receiving && port.oldestDue === null) this.clock.beginnings.add(port.number);
     this.backlog.add(port, due);
   }
 

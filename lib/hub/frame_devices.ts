@@ -32,10 +32,10 @@ export class FrameDevices extends Devices {
     this.offer(due);
   }
 
-  protected override offer(due: Packet): void {
+  protected offer(due: Packet): void {
     if (due.keptBytes === 0) return this.hub.memory.spares.give(due);
     const port = this.hub.ports[due.source];
-    super.offer(due);
+    this.enqueue(port, due);
     // A frame whose time was up has been given up by now, so this one may go on.
     if (this.#wires[port.number].missingBytes === 0) return;
     this.clock.completions.remove(port.number);

@@ -12,22 +12,40 @@ export class PacketDevices extends Devices {
     super(hub, backlog, hub.observer === null && hub.settings.backoffNs === 0);
   }
 
-  protected readonly begin = (port: Port, packet: Packet): void => {
-    const { backlog, clock, hub } = this;
-    port.received++;
-    port.receiving = true;
-    // Nothing reads the bytes before the last is in, so they can all be stored at once.
-    if (hub.admit(packet)) {
-      port.arriving = packet;
-      const { observer } = hub;
-      observer?.bytesArrived?.(packet, 0, backlog.bytesOf(packet), packet.start, packet.keptBytes);
-    }
-    backlog.remove(port, packet);
-    clock.completions.add(port.number, clock.nowPs + port.wireTimePs(packet.lengthBytes));
-    if (port.arriving === null) hub.memory.spares.give(packet);
-  };
+  protected offer(packet: Packet, isInTurn: boolean): void {
+    const port = this.hub.ports[packet.source];
+    if (!isInTurn || port.receiving || !this.isAtRest()) this.enqueue(port, packet);
+    else if (!this.receive(port, packet)) this.hub.memory.spares.give(packet);
+  }
+
+  protected begin(port: Port, packet: Packet): void {
+    const isStored = this.receive(port, packet);
+    this.backlog.remove(port, packet);
+    if (!isStored) this.hub.memory.spares.give(packet);
+  }
 
   protected complete({ arriving }: Port): void {
     if (arriving !== null) this.hub.forward(arriving, arriving.destination);
   }
+
+  /** Whether the clock stands at the latest record's time, with no event left that would go first. */
+  private isAtRest(): boolean {
+    const { beginnings, completions, nowPs } = this.clock;
+    return this.sendersMayLag && this.firstHeldBack === 0 && beginnings.isEmpty &&
+      completions.earliestPs > nowPs;
+  }
+
+  /** Gives false if the hub drops the packet, which takes its time on the wire all the same. */
+  private readonly receive = (port: Port, packet: Packet): boolean => {
+    const { backlog, clock, hub } = this;
+    port.received++;
+    port.receiving = true;
+    clock.completions.add(port.number, clock.nowPs + port.wireTimePs(packet.lengthBytes));
+    // Nothing reads the bytes before the last is in, so they can all be stored at once.
+    if (!hub.admit(packet)) return false;
+    port.arriving = packet;
+    const { observer } = hub;
+    observer?.bytesArrived?.(packet, 0, backlog.bytesOf(packet), packet.start, packet.keptBytes);
+    return true;
+  };
 }
