@@ -39,7 +39,7 @@ export function memoryWithMove(sizeBytes: number): { buffer: ArrayBuffer; move: 
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     const module = new WebAssembly.Module(moduleBytes());
     const { exports } = new WebAssembly.Instance(module, { pool: { memory } });
-    return { buffer: memory.buffer, move: exports.move as Move };
+    return { buffer: memory.buffer as ArrayBuffer, move: exports.move as Move };
   } catch {
     // It reserves gigabytes of addresses, which a limit may forbid.
     return null;
