@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { Random } from "../base/random.ts";
-import { Agenda } from "./agenda.ts";
+import { agendaFor } from "./agenda.ts";
 import { PortSet } from "./port_set.ts";
 
-for (const portCount of [2, 8, 254]) {
+for (const portCount of [2, 8, 32, 33, 64, 254]) {
   test(`the events of ${portCount} ports come off by time, the lowest port first on a tie`, () => {
     const random = new Random(portCount);
-    const agenda = new Agenda(portCount);
+    const agenda = agendaFor(portCount);
     const times = Array(portCount).fill(Infinity);
     let nowPs = 0;
     for (let step = 0; step < 20_000; step++) {

@@ -1,4 +1,4 @@
-import { Agenda } from "./agenda.ts";
+import { type Agenda, agendaFor } from "./agenda.ts";
 import { PortSet } from "./port_set.ts";
 
 export const SECOND_PS = 1e12;
@@ -21,8 +21,8 @@ export class Clock {
   readonly beginnings: PortSet = new PortSet();
 
   constructor(portCount: number) {
-    this.transmissionEnds = new Agenda(portCount);
-    this.completions = new Agenda(portCount);
+    this.transmissionEnds = agendaFor(portCount);
+    this.completions = agendaFor(portCount);
   }
 
   get originSeconds(): number {
