@@ -1,5 +1,6 @@
 import { InputError } from "../../lib/base/errors.ts";
 import { plural } from "../../lib/base/format.ts";
+import { RecordBatch } from "../../lib/capture/batch.ts";
 import type { Capture } from "../../lib/capture/capture.ts";
 import { truncationWarning } from "../../lib/capture/open.ts";
 import { WINDOW_BYTES } from "../../lib/capture/packet.ts";
@@ -52,10 +53,14 @@ export async function infoCommand(paths: string[], flags: InfoFlags): Promise<vo
 async function inspect(capture: Capture, input: Input, flags: InfoFlags): Promise<FileInfo> {
   const survey = new Survey();
   const progress = new Progress("Reading");
-  const digest = flags.digest ? new (await import("./digest.ts")).PacketDigest(capture) : null;
+  const digest = flags.digest ? new (await import("./digest.ts")).PacketDigest() : null;
+  const batch = new RecordBatch();
+  const addBatch = (): void => {
+    survey.add(batch);
+    digest?.add(batch, capture.window);
+  };
   while (!interrupted() && await capture.fill()) {
-    survey.addBlock(capture, digest?.addPacket);
-    digest?.endBlock();
+    batch.readBlock(capture, addBatch);
     const share = input.sizeBytes && input.bytesRead / input.sizeBytes;
     progress.update(share, () => plural(survey.packets, "packet"));
     await breathe();

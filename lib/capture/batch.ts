@@ -6,6 +6,8 @@ export const BATCH_RECORDS_MAX = 400;
 /** A run of records as columns, so that each stage of a replay is one tight loop. */
 export class RecordBatch {
   count = 0;
+  /** The length of the frame check sequence that ends the first record. */
+  firstFcsBytes = 0;
   readonly starts: Int32Array = new Int32Array(BATCH_RECORDS_MAX);
   readonly capturedBytes: Int32Array = new Int32Array(BATCH_RECORDS_MAX);
   readonly wireBytes: Uint32Array = new Uint32Array(BATCH_RECORDS_MAX);
@@ -15,13 +17,25 @@ export class RecordBatch {
   readonly seconds: Float64Array = new Float64Array(BATCH_RECORDS_MAX);
   readonly nanoseconds: Int32Array = new Int32Array(BATCH_RECORDS_MAX);
 
-  /** Takes up to `countMax` of the records in the source's block, in place of those it had. */
-  fillFrom(source: PacketSource, countMax: number): void {
+  /** Holds the rest of the source's block, up to `recordsMax`, one run at a time for `use`. */
+  readBlock(source: PacketSource, use: () => void, recordsMax: number = Infinity): void {
+    for (let left = recordsMax; left > 0; left -= this.count) {
+      try {
+        this.fillFrom(source, Math.min(BATCH_RECORDS_MAX, left));
+      } finally {
+        // The records before a damaged one count too, as they would at a block's end.
+        if (this.count > 0) use();
+      }
+      if (this.count < BATCH_RECORDS_MAX) return;
+    }
+  }
+
+  private fillFrom(source: PacketSource, countMax: number): void {
     this.count = 0;
-    for (;;) {
-      source.addUsualRecords?.(this, countMax);
-      if (this.count === countMax || !source.next()) return;
+    while (this.count < countMax && source.next()) {
+      if (this.count === 0) this.firstFcsBytes = source.packet.fcsBytes;
       this.add(source.packet);
+      source.addUsualRecords?.(this, countMax);
     }
   }
 

@@ -1,5 +1,6 @@
 import { InputError } from "../base/errors.ts";
 import { formatBytes, formatCount } from "../base/format.ts";
+import type { RecordBatch } from "./batch.ts";
 import { type ByteSource, viewOf } from "./bytes.ts";
 import type { Capture, CaptureFacts } from "./capture.ts";
 import { BLOCK_BYTES, PacketRecord, RECORD_BYTES_MAX } from "./packet.ts";
@@ -61,6 +62,13 @@ export abstract class BlockReader implements Capture {
   /** Whether nothing has been parsed yet, not even the file's header. */
   protected get isAtStart(): boolean {
     return this.#windowOffset + this.position === 0;
+  }
+
+  /** Ends `addUsualRecords`, which has filled the batch up to `count` and read up to `position`. */
+  protected takeUsual(batch: RecordBatch, count: number, position: number): void {
+    this.packetCount += count - batch.count;
+    this.position = position;
+    batch.count = count;
   }
 
   protected uint16(at: number): number {

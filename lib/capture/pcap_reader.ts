@@ -51,6 +51,7 @@ export class PcapReader extends BlockReader {
     return true;
   }
 
+  /** Those that are whole, and whose lengths and time need no second look. */
   addUsualRecords(batch: RecordBatch, countMax: number): void {
     if (this.#recordHeaderBytes !== RECORD.size) return;
     const { view, end, littleEndian } = this;
@@ -75,9 +76,7 @@ export class PcapReader extends BlockReader {
     }
     batch.linkTypes.fill(this.packet.linkType, batch.count, index);
     batch.interfaceIds.fill(0, batch.count, index);
-    this.position = position;
-    this.packetCount += index - batch.count;
-    batch.count = index;
+    this.takeUsual(batch, index, position);
   }
 
   protected checkRemainder(): void {

@@ -1,5 +1,6 @@
 import type { InputError } from "../base/errors.ts";
 import { formatBytes, formatCount, plural } from "../base/format.ts";
+import type { RecordBatch } from "./batch.ts";
 import { BlockReader } from "./block_reader.ts";
 import { type CaptureFacts, newFacts } from "./capture.ts";
 import { BLOCK_BYTES, RECORD_BYTES_MAX } from "./packet.ts";
@@ -30,35 +31,39 @@ export class PcapngReader extends BlockReader {
   readonly facts: CaptureFacts = newFacts("pcapng");
   #interfaces: PcapngInterface[] = [];
 
-  /** The fast path, for a whole and sound enhanced block without options, makes only one call. */
-  next(): boolean {
-    const { packet, position } = this;
-    const start = position + PACKET.size;
-    if (start > this.end) return this.#nextOfAnyKind();
-    const length = this.uint32(position + BLOCK.length);
-    const capturedBytes = this.uint32(position + PACKET.captured);
-    const interfaceId = this.uint32(position + PACKET.interface);
-    const isUsual = this.uint32(position + BLOCK.type) === BLOCK_TYPE.enhancedPacket &&
-      capturedBytes <= RECORD_BYTES_MAX && interfaceId < this.#interfaces.length &&
-      length === PACKET.size + padded(capturedBytes) + TRAILER_BYTES &&
-      position + length <= this.end && this.uint32(position + length - TRAILER_BYTES) === length;
-    if (!isUsual) return this.#nextOfAnyKind();
-
-    const source = this.#interfaces[interfaceId];
-    packet.start = start;
-    packet.capturedBytes = capturedBytes;
-    packet.wireBytes = this.uint32(position + PACKET.wire);
-    packet.interfaceId = interfaceId;
-    packet.linkType = source.linkType;
-    packet.fcsBytes = source.fcsBytes;
-    packet.hasTime = true;
-    source.stamp(packet, this.int32(position + PACKET.high), this.int32(position + PACKET.low));
-    this.position = position + length;
-    this.packetCount++;
-    return true;
+  /** Those in whole and sound enhanced blocks without options. */
+  addUsualRecords(batch: RecordBatch, countMax: number): void {
+    const { view, end, littleEndian, packet } = this;
+    const { starts, capturedBytes, wireBytes, linkTypes, interfaceIds } = batch;
+    const { seconds, nanoseconds } = batch;
+    const interfaces = this.#interfaces;
+    let { position } = this;
+    let index = batch.count;
+    for (; index < countMax && position + PACKET.size <= end; index++) {
+      if (view.getInt32(position + BLOCK.type, littleEndian) !== BLOCK_TYPE.enhancedPacket) break;
+      const captured = view.getInt32(position + PACKET.captured, littleEndian);
+      const id = view.getInt32(position + PACKET.interface, littleEndian);
+      if (captured < 0 || captured > RECORD_BYTES_MAX || id < 0 || id >= interfaces.length) break;
+      const length = PACKET.size + padded(captured) + TRAILER_BYTES;
+      const isWhole = position + length <= end &&
+        view.getInt32(position + BLOCK.length, littleEndian) === length &&
+        view.getInt32(position + length - TRAILER_BYTES, littleEndian) === length;
+      if (!isWhole) break;
+      const high = view.getInt32(position + PACKET.high, littleEndian);
+      interfaces[id].stamp(packet, high, view.getInt32(position + PACKET.low, littleEndian));
+      starts[index] = position + PACKET.size;
+      capturedBytes[index] = captured;
+      wireBytes[index] = view.getInt32(position + PACKET.wire, littleEndian);
+      linkTypes[index] = interfaces[id].linkType;
+      interfaceIds[index] = id;
+      seconds[index] = packet.seconds;
+      nanoseconds[index] = packet.nanoseconds;
+      position += length;
+    }
+    this.takeUsual(batch, index, position);
   }
 
-  #nextOfAnyKind(): boolean {
+  next(): boolean {
     while (this.position + BLOCK.size + TRAILER_BYTES <= this.end) {
       const { position } = this;
       const type = this.uint32(position + BLOCK.type);

@@ -1,5 +1,5 @@
-import type { PacketSource } from "./packet.ts";
-import { joinTime, type Time } from "./time.ts";
+import type { RecordBatch } from "./batch.ts";
+import { joinTime } from "./time.ts";
 
 /** The upper ends of the classes of wire length that switches count (RMON), and all beyond. */
 export const SIZE_CLASSES: readonly number[] = [64, 127, 255, 511, 1023, 1518, Infinity];
@@ -13,13 +13,13 @@ class Moment {
   seconds = 0;
   nanoseconds = 0;
 
-  set({ seconds, nanoseconds }: Time): void {
+  set(seconds: number, nanoseconds: number): void {
     this.seconds = seconds;
     this.nanoseconds = nanoseconds;
   }
 
   /** Above 0 if this is the later one. */
-  compare({ seconds, nanoseconds }: Time): number {
+  compare(seconds: number, nanoseconds: number): number {
     return this.seconds === seconds ? this.nanoseconds - nanoseconds : this.seconds - seconds;
   }
 
@@ -47,26 +47,18 @@ export class Survey {
   readonly earliest: Moment = new Moment();
   readonly latest: Moment = new Moment();
 
-  /** Counts the rest of the source's block. `visit` is called at each packet. */
-  addBlock(source: PacketSource, visit?: () => void): void {
-    const { packet } = source;
-    let linkType = packet.linkType;
+  add({ count, linkTypes, capturedBytes, wireBytes, seconds, nanoseconds }: RecordBatch): void {
     let linkTypeSince = this.packets;
-    while (source.next()) {
-      if (packet.linkType !== linkType) {
-        this.#countLinkType(linkType, linkTypeSince);
-        linkType = packet.linkType;
-        linkTypeSince = this.packets;
-      }
-      this.#addSizes(packet.capturedBytes, packet.wireBytes);
-      if (packet.hasTime) this.#addTime(packet);
-      visit?.();
+    for (let index = 0; index < count; index++) {
+      this.#addSizes(capturedBytes[index], wireBytes[index]);
+      if (!Number.isNaN(seconds[index])) this.#addTime(seconds[index], nanoseconds[index]);
+      if (index + 1 < count && linkTypes[index + 1] === linkTypes[index]) continue;
+      this.#countLinkType(linkTypes[index], linkTypeSince);
+      linkTypeSince = this.packets;
     }
-    this.#countLinkType(linkType, linkTypeSince);
   }
 
   #countLinkType(linkType: number, since: number): void {
-    if (this.packets === since) return;
     const before = this.packetsByLinkType.get(linkType) ?? 0;
     this.packetsByLinkType.set(linkType, before + this.packets - since);
   }
@@ -81,13 +73,15 @@ export class Survey {
     this.packetsBySize[CLASS_OF_SIZE[Math.min(wireBytes, CLASS_OF_SIZE.length - 1)]]++;
   }
 
-  #addTime(time: Time): void {
+  #addTime(seconds: number, nanoseconds: number): void {
     if (this.timedPackets++ === 0) {
-      for (const moment of [this.first, this.earliest, this.latest]) moment.set(time);
-    } else if (this.last.compare(time) > 0) {
+      for (const moment of [this.first, this.earliest, this.latest]) {
+        moment.set(seconds, nanoseconds);
+      }
+    } else if (this.last.compare(seconds, nanoseconds) > 0) {
       this.backwardSteps++;
-      if (this.earliest.compare(time) > 0) this.earliest.set(time);
-    } else if (this.latest.compare(time) < 0) this.latest.set(time);
-    this.last.set(time);
+      if (this.earliest.compare(seconds, nanoseconds) > 0) this.earliest.set(seconds, nanoseconds);
+    } else if (this.latest.compare(seconds, nanoseconds) < 0) this.latest.set(seconds, nanoseconds);
+    this.last.set(seconds, nanoseconds);
   }
 }

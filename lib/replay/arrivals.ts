@@ -1,9 +1,8 @@
 import { InputError } from "../base/errors.ts";
 import { formatCount, plural } from "../base/format.ts";
-import { BATCH_RECORDS_MAX } from "../capture/batch.ts";
 import { viewOf } from "../capture/bytes.ts";
 import { truncationWarning } from "../capture/open.ts";
-import { LINK_HUB_FRAMES, PacketRecord, type PacketSource } from "../capture/packet.ts";
+import { LINK_ETHERNET, LINK_HUB_FRAMES, type PacketSource } from "../capture/packet.ts";
 import { ArrivalBatch, type ArrivalSink } from "../hub/arrival_batch.ts";
 import { type Pace, Pacer } from "./pace.ts";
 import { ADDRESSES_MAX, PortMap, type PortMapOptions } from "./port_map.ts";
@@ -38,8 +37,10 @@ export interface Place {
 
 /** Turns the records of one source after another into arrivals, and counts them. */
 export class Arrivals {
-  /** The latest source's record, which tells the link that the input has. */
-  record: PacketRecord = new PacketRecord();
+  /** The link type of the latest source, which an empty capture has too. */
+  linkType: number = LINK_ETHERNET;
+  /** The length of the frame check sequence that ends the first record. */
+  fcsBytes = 0;
   readonly figures: InputFigures = {
     packets: 0,
     capturedBytes: 0,
@@ -121,22 +122,18 @@ export class Arrivals {
     const { batch, figures } = this;
     const { window } = source;
     const view = viewOf(window);
-    this.record = source.packet;
-    do {
-      try {
-        batch.fillFrom(source, Math.min(BATCH_RECORDS_MAX, this.limit - figures.packets));
-      } finally {
-        // The records before a damaged one are played too, as they would be at a block's end.
-        if (batch.count > 0) this.playBatch(sink, window, view);
-      }
-    } while (batch.count === BATCH_RECORDS_MAX);
+    batch.readBlock(source, () => this.playBatch(sink, window, view), this.limit - figures.packets);
+    this.linkType = source.packet.linkType;
     sink.endBlock?.();
   }
 
   private playBatch(sink: ArrivalSink, window: Uint8Array, view: DataView): void {
     const { batch, figures } = this;
     batch.firstNumber = figures.packets + 1;
-    if (figures.packets === 0) this.isFrames = batch.linkTypes[0] === LINK_HUB_FRAMES;
+    if (figures.packets === 0) {
+      this.isFrames = batch.linkTypes[0] === LINK_HUB_FRAMES;
+      this.fcsBytes = batch.firstFcsBytes;
+    }
     this.count(batch);
     this.pacer.pace(batch);
     if (this.isFrames) this.locateFrameBytes(batch);

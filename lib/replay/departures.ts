@@ -59,14 +59,14 @@ export class Departures implements HubObserver {
   }
 
   finish(): void {
-    (this.#writer ?? this.#openWriter(this.#arrivals.record.linkType)).finish();
+    (this.#writer ?? this.#openWriter(this.#arrivals.linkType)).finish();
   }
 
   #addRecord(port: Port, linkType: number, keptBytes: number, lengthBytes: number): number {
     const record = this.#record;
     if (this.#writer === null) {
       this.#writer = this.#openWriter(linkType);
-      record.fcsBytes = this.#arrivals.record.fcsBytes;
+      record.fcsBytes = this.#arrivals.fcsBytes;
     }
     record.linkType = linkType;
     record.interfaceId = port.number;

@@ -8,7 +8,7 @@ import {
   PacketRecord,
   type PacketSource,
 } from "../capture/packet.ts";
-import { Agenda } from "../hub/agenda.ts";
+import { type Agenda, agendaFor } from "../hub/agenda.ts";
 import { SECOND_PS } from "../hub/clock.ts";
 import { byteTimePs, DEFAULT_SETTINGS, rateOf } from "../hub/settings.ts";
 import { type Builder, Order } from "./builder.ts";
@@ -75,7 +75,7 @@ class TrafficSource implements Traffic {
       this.#senders,
       (_, port) => byteTimePs(rateOf(settings, port)),
     );
-    this.#starts = new Agenda(settings.ports);
+    this.#starts = agendaFor(settings.ports);
     this.#senders.forEach((sender, port) => sender && this.#starts.add(port, sender.pausePs(0)));
 
     const slotsWanted = Math.floor(BLOCK_BYTES / meanBytes);

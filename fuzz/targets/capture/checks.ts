@@ -6,7 +6,14 @@ import { sniff } from "../../../lib/capture/sniff.ts";
 import { type CaptureFormat, WRITER_BUFFER_BYTES } from "../../../lib/capture/writer.ts";
 import { randomHexText } from "./hex_forms.ts";
 import { modelPcap, modelPcapng } from "./model.ts";
-import { describeEnding, FILE_NAME, firstDifference, type Outcome, read } from "./outcome.ts";
+import {
+  describeEnding,
+  FILE_NAME,
+  firstDifference,
+  type Outcome,
+  read,
+  readInBatches,
+} from "./outcome.ts";
 import { pack } from "./packers.ts";
 
 type Breach = string | undefined;
@@ -34,6 +41,7 @@ export const CHECKS: readonly { kind: string; rule: string; share: number; check
     share: 1,
     check: sameInPieces,
   },
+  { kind: "mismatch", rule: "A file reads the same in batches", share: 0.5, check: sameInBatches },
   { kind: "round-trip", rule: "What is written reads back", share: 0.5, check: readsBack },
   {
     kind: "form-dependent",
@@ -64,11 +72,20 @@ function matchesModel(file: Uint8Array, outcome: Outcome): Breach {
 
 async function sameInPieces(file: Uint8Array, outcome: Outcome, random: Random): Promise<Breach> {
   const pieceBytes = random.between(1, random.pick([4, 40, 100, 400])) + (file.length >> 7);
-  const again = await read(file, pieceBytes);
-  const breach = describeEnding(again) === describeEnding(outcome)
-    ? firstDifference(again.packets, outcome.packets)
-    : `it was ${describeEnding(again)}, not ${describeEnding(outcome)}`;
+  const breach = differenceBetween(await read(file, pieceBytes), outcome);
   return breach && `in pieces of ${pieceBytes} bytes, ${breach}`;
+}
+
+async function sameInBatches(file: Uint8Array, outcome: Outcome): Promise<Breach> {
+  if (outcome.ending === "stopped") return;
+  const packets = outcome.packets.map((packet) => ({ ...packet, fcsBytes: 0 }));
+  return differenceBetween(await readInBatches(file), { ...outcome, packets });
+}
+
+function differenceBetween(actual: Outcome, expected: Outcome): Breach {
+  return describeEnding(actual) === describeEnding(expected)
+    ? firstDifference(actual.packets, expected.packets)
+    : `it was ${describeEnding(actual)}, not ${describeEnding(expected)}`;
 }
 
 async function readsBack(_: Uint8Array, { packets }: Outcome, random: Random): Promise<Breach> {

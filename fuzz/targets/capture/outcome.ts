@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { InputError } from "../../../lib/base/errors.ts";
+import { RecordBatch } from "../../../lib/capture/batch.ts";
 import { sourceOfBytes } from "../../../lib/capture/bytes.ts";
 import type { CaptureFacts } from "../../../lib/capture/capture.ts";
 import { openCapture } from "../../../lib/capture/open.ts";
@@ -13,6 +14,7 @@ const PACKETS_MAX = 256;
 const KEPT_BYTES_MAX = 64 * 1024;
 
 const window = new Uint8Array(WINDOW_BYTES);
+const batch = new RecordBatch();
 
 /** All that a user would see of a file. */
 export interface Outcome {
@@ -44,6 +46,36 @@ export async function read(file: Uint8Array, pieceBytes?: number): Promise<Outco
     if (!(error instanceof InputError)) throw error;
     return { packets, ending: "refused", error: error.message, facts };
   }
+}
+
+/** As `read`, the way that `replay` and `info` read. Batches do not keep `fcsBytes`. */
+export async function readInBatches(file: Uint8Array): Promise<Outcome> {
+  const packets: CapturedPacket[] = [];
+  const keepBatch = (): void => {
+    for (let index = 0; index < batch.count; index++) packets.push(packetAt(index));
+  };
+  try {
+    const capture = await openCapture(sourceOfBytes(file), FILE_NAME, window);
+    while (await capture.fill()) batch.readBlock(capture, keepBatch);
+    return { packets, ending: capture.truncated ? "truncated" : "whole" };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { packets, ending: "refused", error: error.message };
+  }
+}
+
+function packetAt(index: number): CapturedPacket {
+  return copyPacket({
+    start: batch.starts[index],
+    capturedBytes: batch.capturedBytes[index],
+    wireBytes: batch.wireBytes[index],
+    linkType: batch.linkTypes[index],
+    interfaceId: batch.interfaceIds[index],
+    fcsBytes: 0,
+    hasTime: !Number.isNaN(batch.seconds[index]),
+    seconds: batch.seconds[index],
+    nanoseconds: batch.nanoseconds[index],
+  }, window);
 }
 
 export function describeEnding({ ending, error, packets }: Outcome): string {
