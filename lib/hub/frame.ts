@@ -1,4 +1,5 @@
 // The hub's wire format. A frame's first byte is its kind × 4 + its size class.
+import { InputError } from "../base/errors.ts";
 
 export const FRAME_SIZES = [64, 128, 256, 512] as const;
 /** A frame's length in bytes, with its CRC. */
@@ -93,7 +94,7 @@ export function encodeFrame(frame: Frame): Uint8Array {
     case "data": {
       const { kind = KIND.data, destination, source } = frame;
       if (kind !== KIND.data && !(Number.isInteger(kind) && kind >= 4 && kind <= 63)) {
-        throw new RangeError(`Cannot encode a data frame of kind ${kind}: data is 1, or 4 to 63`);
+        throw new InputError(`Cannot encode a data frame of kind ${kind}: data is 1, or 4 to 63`);
       }
       return assemble(kind, { destination, source }, frame.payload, frame.sizeBytes);
     }
@@ -148,7 +149,7 @@ export function decodeFrame(bytes: Uint8Array): Frame | null {
 /** Gives `value` back if it is a whole number that fits in the field. */
 export function fieldValue(name: string, value: number, most: number = 255): number {
   if (Number.isInteger(value) && value >= 0 && value <= most) return value;
-  throw new RangeError(
+  throw new InputError(
     `Cannot encode ${name} ${value}: it must be a whole number from 0 to ${most}`,
   );
 }
@@ -165,12 +166,12 @@ function assemble(
   const sizeBytes = wantedBytes ?? FRAME_SIZES.find((size) => size >= neededBytes) ??
     FRAME_BYTES_MAX;
   if (!FRAME_SIZES.includes(sizeBytes)) {
-    throw new RangeError(
+    throw new InputError(
       `Cannot encode a frame of ${sizeBytes} bytes: sizes are ${FRAME_SIZES.join(", ")}`,
     );
   }
   if (neededBytes > sizeBytes) {
-    throw new RangeError(`Cannot encode a frame of ${sizeBytes} bytes: it needs ${neededBytes}`);
+    throw new InputError(`Cannot encode a frame of ${sizeBytes} bytes: it needs ${neededBytes}`);
   }
   const bytes = new Uint8Array(sizeBytes);
   bytes[0] = kind * 4 + FRAME_SIZES.indexOf(sizeBytes);

@@ -1,3 +1,4 @@
+import { InputError } from "../base/errors.ts";
 import { Backlog } from "./backlog.ts";
 import { ChainStore } from "./chain_store.ts";
 import { type HubFigures, hubFigures, type PortFigures, portFigures } from "./figures.ts";
@@ -5,7 +6,7 @@ import { FrameDevices } from "./frame_devices.ts";
 import { Hub } from "./hub.ts";
 import type { Packet } from "./packet.ts";
 import type { Port } from "./port.ts";
-import { completeSettings, type HubSettings } from "./settings.ts";
+import { completeSettings, type HubSettings, refuseUnknownOptions } from "./settings.ts";
 import type { StoreOptions } from "./store_options.ts";
 
 /** A frame that left a port. Times count from the start, and their fractions are picoseconds. */
@@ -43,9 +44,10 @@ export class HubModel {
   /** For each port, what has begun to leave and was not taken yet. */
   readonly #sent: SentFrame[][];
 
-  constructor({ profile, cellBytes, ...given }: Partial<HubSettings> & StoreOptions = {}) {
-    const settings = completeSettings(given);
-    const store = new ChainStore({ profile, cellBytes }, settings.poolBytes, RUN_BYTES);
+  constructor(options: Partial<HubSettings> & StoreOptions = {}) {
+    refuseUnknownOptions(options, []);
+    const settings = completeSettings(options);
+    const store = new ChainStore(options, settings.poolBytes, RUN_BYTES);
     const { arena, scratch } = store.pool;
     this.#hub = new Hub(settings, store);
     this.#devices = new FrameDevices(
@@ -82,7 +84,7 @@ export class HubModel {
   /** Runs up to a time. A frame that would begin at that very time begins with the next advance. */
   advanceTo(timeNs: number): void {
     if (!(timeNs >= this.nowNs && timeNs < Infinity)) {
-      throw new RangeError(`Cannot advance to ${timeNs} ns: the clock stands at ${this.nowNs} ns`);
+      throw new InputError(`Cannot advance to ${timeNs} ns: the clock stands at ${this.nowNs} ns`);
     }
     const seconds = Math.floor(timeNs / 1e9);
     this.#devices.advanceTo(seconds, Math.round((timeNs - seconds * 1e9) * 1000));
@@ -113,7 +115,7 @@ export class HubModel {
   #port(number: number): Port {
     const { ports } = this.#hub;
     if (Number.isInteger(number) && number >= 0 && number < ports.length) return ports[number];
-    throw new RangeError(`Cannot use port ${number}: the hub has ports 0 to ${ports.length - 1}`);
+    throw new InputError(`Cannot use port ${number}: the hub has ports 0 to ${ports.length - 1}`);
   }
 
   #bytesOf(packet: Packet): Uint8Array {

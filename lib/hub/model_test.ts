@@ -101,6 +101,6 @@ test("a port that the hub lacks, a step back in time and a bad setting are refus
   hub.advanceTo(5);
   assert.throws(() => hub.feed(2, data(1)), /port 2: the hub has ports 0 to 1/);
   assert.throws(() => hub.advanceTo(4), /the clock stands at 5 ns/);
-  assert.throws(() => hub.advanceBy(NaN), RangeError);
+  assert.throws(() => hub.advanceBy(NaN), { name: "InputError" });
   assert.throws(() => new HubModel({ ports: 255 }), /ports is 255/);
 });

@@ -1,4 +1,6 @@
+import { InputError } from "../base/errors.ts";
 import { formatCount } from "../base/format.ts";
+import { optionsFault } from "../base/options.ts";
 
 /** In the order of their numbers in the `policy` command. */
 export const POLICIES = ["shared", "static", "dynamic", "pushout"] as const;
@@ -57,12 +59,12 @@ export const SETTING_RANGES = {
 
 const FRACTIONAL: readonly string[] = ["alpha", "backoffNs", "frameTimeoutNs"];
 
-/** Fills in the defaults, and throws a `RangeError` for a setting that no hub can have. */
+/** Fills in the defaults, and throws an `InputError` for a setting that no hub can have. */
 export function completeSettings(given: Partial<HubSettings>): HubSettings {
   const defined = Object.entries(given)
     .filter(([name, value]) => name in DEFAULT_SETTINGS && value !== undefined);
   const settings: HubSettings = { ...DEFAULT_SETTINGS, ...Object.fromEntries(defined) };
-  const refuse = (cause: string) => new RangeError(`Cannot make a hub: ${cause}`);
+  const refuse = (cause: string) => new InputError(`Cannot make a hub: ${cause}`);
   if (!POLICIES.includes(settings.policy)) {
     throw refuse(`policy is ${settings.policy}, but must be one of ${POLICIES.join(", ")}`);
   }
@@ -77,6 +79,13 @@ export function completeSettings(given: Partial<HubSettings>): HubSettings {
     }
   }
   return settings;
+}
+
+/** For a program's options, which may hold `others` besides the settings and the store's. */
+export function refuseUnknownOptions(options: unknown, others: readonly string[]): void {
+  const names = [...Object.keys(DEFAULT_SETTINGS), "profile", "cellBytes", ...others];
+  const fault = optionsFault(options, names);
+  if (fault !== null) throw new InputError(`Cannot make a hub: ${fault}`);
 }
 
 export function rateOf(settings: Pick<HubSettings, "ratesBps">, port: number): number {

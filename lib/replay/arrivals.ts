@@ -66,6 +66,9 @@ export class Arrivals {
     this.portMap = new PortMap(portCount, options);
     this.portCount = portCount;
     this.limit = options.limit ?? Infinity;
+    if (!(this.limit >= 0 && Math.floor(this.limit) === this.limit)) {
+      throw new InputError(`Cannot stop after ${this.limit} packets: it must be a whole number`);
+    }
   }
 
   get atLimit(): boolean {

@@ -3,7 +3,7 @@ import { type ByteSink, type ByteSource, sourceOfBytes } from "../capture/bytes.
 import { openCapture } from "../capture/open.ts";
 import { WINDOW_BYTES } from "../capture/packet.ts";
 import type { CaptureFormat } from "../capture/writer.ts";
-import { completeSettings, type HubSettings } from "../hub/settings.ts";
+import { completeSettings, type HubSettings, refuseUnknownOptions } from "../hub/settings.ts";
 import type { StoreOptions } from "../hub/store_options.ts";
 import { generate } from "../traffic/generate.ts";
 import type { TrafficOptions } from "../traffic/options.ts";
@@ -32,6 +32,22 @@ export interface SizeOptions extends Partial<HubSettings>, StoreOptions, Arrival
   curves?: boolean;
 }
 
+/** Both calls take them all, so that one object can serve for a sizing and its replay. */
+const OPTIONS = [
+  "pace",
+  "limit",
+  "map",
+  "hosts",
+  "check",
+  "failRate",
+  "seed",
+  "checksums",
+  "fixChecksums",
+  "fragmentBytes",
+  "loss",
+  "curves",
+] satisfies (keyof (ReplayOptions & SizeOptions))[];
+
 /**
  * Plays the input through the pool and the hub, and gives what `pktbuf replay --json` prints.
  * @example (await replay({ pattern: "incast", seed: 1 }, { poolBytes: 65_536 })).loss;
@@ -41,6 +57,7 @@ export async function replay(
   options: ReplayOptions = {},
   output?: ReplayOutput,
 ): Promise<ReplayReport> {
+  refuseUnknownOptions(options, OPTIONS);
   const run = await Replay.create(options);
   if (output) run.writeTo(output.sink, output.format, { port: output.port });
   await play(input, run.hub.settings, run);
@@ -52,6 +69,7 @@ export async function replay(
  * @example (await sizePool(bytes, { loss: 0.001 })).policies.dynamic.poolBytes;
  */
 export async function sizePool(input: ReplayInput, options: SizeOptions = {}): Promise<SizeReport> {
+  refuseUnknownOptions(options, OPTIONS);
   const settings = completeSettings(options);
   const trace = new Trace(new MemorySpool());
   const arrivals = new Arrivals(settings.ports, options);

@@ -1,3 +1,4 @@
+import { InputError } from "../base/errors.ts";
 import { type Fraction, fractionOf } from "../base/fraction.ts";
 import { SECOND_NS } from "../capture/time.ts";
 import { SECOND_PS } from "../hub/clock.ts";
@@ -149,7 +150,7 @@ function unitTimePs(pace: Pace): Fraction {
 /** In lowest terms, which keeps the steps within a double. */
 function divide(dividend: number, divisor: number): Fraction {
   if (!(divisor > 0 && divisor < Infinity)) {
-    throw new RangeError(`Cannot set a pace of ${divisor}: it must be above 0`);
+    throw new InputError(`Cannot set a pace of ${divisor}: it must be above 0`);
   }
   const { numerator: denominator, denominator: scale } = fractionOf(divisor);
   const numerator = BigInt(dividend) * scale;

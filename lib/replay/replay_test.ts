@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { BROADCAST, burst, captureOf, frameBetween } from "../../testing/packets.ts";
+import { BATCH_RECORDS_MAX } from "../capture/batch.ts";
 import { MemorySink, sourceOfBytes } from "../capture/bytes.ts";
 import { openCapture } from "../capture/open.ts";
 import { readPacketsSync, writePackets } from "../capture/packets.ts";
-import { replay } from "./library.ts";
+import { replay, sizePool } from "./library.ts";
 import { Replay } from "./replay.ts";
 import { Timeline } from "./timeline.ts";
 
@@ -191,4 +192,30 @@ test("past the limit on waiting packets, reading waits and the report warns", as
   const { hub, warnings } = await replay(traffic, { pace: { topSpeed: true }, check: true });
   assert.equal(hub.received, 9000);
   assert.match(warnings.join(), /64 MiB waited for devices/);
+});
+
+test("a misspelt option, or one out of range, is an InputError", async () => {
+  const capture = captureOf([one(0)]);
+  for (
+    const options of [{ poolbytes: 1 }, { ports: 1 }, { pace: { multiplier: 0 } }, { limit: 1.5 }]
+  ) {
+    await assert.rejects(replay(capture, options), { name: "InputError" });
+    await assert.rejects(sizePool(capture, options), { name: "InputError" });
+  }
+});
+
+test("a limit is exact on both sides of a batch's end", async () => {
+  const capture = captureOf(Array.from({ length: 2 * BATCH_RECORDS_MAX }, () => one(0, 20)));
+  for (const limit of [0, BATCH_RECORDS_MAX - 1, BATCH_RECORDS_MAX, BATCH_RECORDS_MAX + 1]) {
+    assert.equal((await replay(capture, { limit })).hub.received, limit);
+  }
+});
+
+test("each of more addresses than are remembered as recent keeps its port", async () => {
+  const packets = Array.from({ length: 2 * 3000 }, (_, index) => {
+    const host = index % 3000;
+    return { bytes: Uint8Array.of(2, 0, 0, 0, 0, 0, 4, host & 1, 0, 0, host >> 9, host >> 1) };
+  });
+  const { ports } = await replay(writePackets("pcap", packets), { ports: 3 });
+  assert.deepEqual(ports.map(({ received }) => received), [2000, 2000, 2000]);
 });

@@ -80,11 +80,7 @@ function requireSound(settings: Settings): void {
     throw refusal(`--cell is ${cellBytes}, but must be from ${least} to ${most}`);
   }
   if (settings.failShare > 1) throw refusal("--fail-rate must be 0 or 1");
-  try {
-    completeSettings(hubSettingsOf(settings));
-  } catch (error) {
-    throw error instanceof RangeError ? new InputError(error.message) : error;
-  }
+  completeSettings(hubSettingsOf(settings));
 }
 
 function refusal(cause: string): InputError {
