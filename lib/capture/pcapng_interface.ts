@@ -8,21 +8,21 @@ const FAST_TICKS_MAX = 2 ** 30;
 
 /** What a pcapng file says of one interface, and its clock. */
 export class PcapngInterface {
-  readonly linkType: number;
+  declare readonly linkType: number;
   /** 0 is no limit. */
-  readonly snaplen: number;
-  readonly fcsBytes: number;
-  readonly #offsetSeconds: number;
-  readonly #exactTicksPerSecond: bigint;
-  readonly #ticksPerSecond: number;
-  readonly #tickNs: number;
+  declare readonly snaplen: number;
+  declare readonly fcsBytes: number;
+  declare private readonly offsetSeconds: number;
+  declare private readonly exactTicksPerSecond: bigint;
+  declare private readonly ticksPerSecond: number;
+  declare private readonly tickNs: number;
   // A timestamp that was worked out in full. Those that closely follow it need only a subtraction.
-  #baseHigh = 0;
-  #baseLow = 0;
-  #baseSeconds = 0;
-  #baseTicks = 0;
+  private baseHigh = 0;
+  private baseLow = 0;
+  private baseSeconds = 0;
+  private baseTicks = 0;
   /** Until its second ends, or its low half wraps. */
-  #ticksLeft = 0;
+  private ticksLeft = 0;
 
   constructor(
     stated: {
@@ -38,11 +38,11 @@ export class PcapngInterface {
     this.snaplen = stated.snaplen;
     // The format's text counts this in bits and its example in bytes. Writers follow both.
     this.fcsBytes = fcsLength < 8 ? fcsLength : fcsLength >> 3;
-    this.#offsetSeconds = stated.offsetSeconds ?? 0;
+    this.offsetSeconds = stated.offsetSeconds ?? 0;
     const base = resolution & RESOLUTION_IS_BINARY ? 2n : 10n;
-    this.#exactTicksPerSecond = base ** BigInt(resolution & ~RESOLUTION_IS_BINARY);
-    this.#ticksPerSecond = Number(this.#exactTicksPerSecond);
-    this.#tickNs = SECOND_NS / this.#ticksPerSecond;
+    this.exactTicksPerSecond = base ** BigInt(resolution & ~RESOLUTION_IS_BINARY);
+    this.ticksPerSecond = Number(this.exactTicksPerSecond);
+    this.tickNs = SECOND_NS / this.ticksPerSecond;
   }
 
   /**
@@ -50,32 +50,32 @@ export class PcapngInterface {
    * signed words, which a runtime passes without boxing them.
    */
   stamp(record: PacketRecord, high: number, low: number): void {
-    let ticks = (low - this.#baseLow) | 0;
-    if (high !== this.#baseHigh || ticks < 0 || ticks >= this.#ticksLeft) {
-      if (this.#ticksPerSecond > FAST_TICKS_MAX) return this.#stampFinely(record, high, low);
-      this.#rebase(high, low);
+    let ticks = (low - this.baseLow) | 0;
+    if (high !== this.baseHigh || ticks < 0 || ticks >= this.ticksLeft) {
+      if (this.ticksPerSecond > FAST_TICKS_MAX) return this.stampFinely(record, high, low);
+      this.rebase(high, low);
       ticks = 0;
     }
-    record.seconds = this.#baseSeconds;
-    record.nanoseconds = Math.floor((this.#baseTicks + ticks) * this.#tickNs) | 0;
+    record.seconds = this.baseSeconds;
+    record.nanoseconds = Math.floor((this.baseTicks + ticks) * this.tickNs) | 0;
   }
 
-  #rebase(high: number, low: number): void {
-    const ticksPerSecond = this.#ticksPerSecond;
+  private rebase(high: number, low: number): void {
+    const ticksPerSecond = this.ticksPerSecond;
     // A double gives the seconds nearly, and the low 32 bits give what that leaves exactly.
     const seconds = Math.floor(((high >>> 0) * 2 ** 32 + (low >>> 0)) / ticksPerSecond);
     const ticks = (low - Math.imul(seconds, ticksPerSecond)) | 0;
     const carry = Math.floor(ticks / ticksPerSecond);
-    this.#baseHigh = high;
-    this.#baseLow = low;
-    this.#baseSeconds = seconds + carry + this.#offsetSeconds;
-    this.#baseTicks = ticks - carry * ticksPerSecond;
-    this.#ticksLeft = Math.min(ticksPerSecond - this.#baseTicks, 2 ** 32 - (low >>> 0));
+    this.baseHigh = high;
+    this.baseLow = low;
+    this.baseSeconds = seconds + carry + this.offsetSeconds;
+    this.baseTicks = ticks - carry * ticksPerSecond;
+    this.ticksLeft = Math.min(ticksPerSecond - this.baseTicks, 2 ** 32 - (low >>> 0));
   }
 
-  #stampFinely(record: PacketRecord, high: number, low: number): void {
+  private stampFinely(record: PacketRecord, high: number, low: number): void {
     const ticks = BigInt(high >>> 0) << 32n | BigInt(low >>> 0);
-    setTime(record, ticks * BigInt(SECOND_NS) / this.#exactTicksPerSecond);
-    record.seconds += this.#offsetSeconds;
+    setTime(record, ticks * BigInt(SECOND_NS) / this.exactTicksPerSecond);
+    record.seconds += this.offsetSeconds;
   }
 }

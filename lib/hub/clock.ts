@@ -5,14 +5,15 @@ export const SECOND_PS = 1e12;
 
 const NOW_PS = 0;
 const ORIGIN_SECONDS = 1;
+const LAST_FORWARD_PS = 2;
 
 /**
  * Virtual time and the events to come. A double holds only two and a half hours of whole
  * picoseconds, so times count from an origin that moves on by whole seconds.
  */
 export class Clock {
-  /** Two fields would do, but Bun converts a field that holds a double at each read and write. */
-  private readonly times = new Float64Array(2);
+  /** Fields would do, but Bun converts a field that holds a double at each read and write. */
+  private readonly times = new Float64Array(3);
   /** The three kinds of event, in the order in which they run at one instant. */
   declare readonly transmissionEnds: Agenda;
   /** For a port that receives nothing, this is the end of its device's back-off. */
@@ -37,6 +38,11 @@ export class Clock {
     this.times[NOW_PS] = timePs;
   }
 
+  /** When a packet was last offered to a port. */
+  get lastForwardPs(): number {
+    return this.times[LAST_FORWARD_PS];
+  }
+
   /** Since the start. It is rounded down to a nanosecond, and exact for the first 104 days. */
   get elapsedNs(): number {
     return this.originSeconds * 1e9 + Math.floor(this.nowPs / 1000);
@@ -47,10 +53,16 @@ export class Clock {
     return Math.min(this.transmissionEnds.earliestPs, this.completions.earliestPs);
   }
 
+  /** A packet is offered to a port. Gives the time. */
+  noteForward(): number {
+    return this.times[LAST_FORWARD_PS] = this.times[NOW_PS];
+  }
+
   moveOrigin(seconds: number): void {
     const shiftPs = seconds * SECOND_PS;
     this.times[ORIGIN_SECONDS] += seconds;
-    this.nowPs -= shiftPs;
+    this.times[NOW_PS] -= shiftPs;
+    this.times[LAST_FORWARD_PS] -= shiftPs;
     this.transmissionEnds.moveOrigin(shiftPs);
     this.completions.moveOrigin(shiftPs);
   }

@@ -163,10 +163,10 @@ export abstract class Devices {
     else this.begin(port, port.oldestDue!);
   }
 
-  private runCompletion(port: Port): void {
+  private readonly runCompletion = (port: Port): void => {
     if (port.receiving) this.complete(port);
     port.receiving = false;
     port.arriving = null;
     if (port.oldestDue !== null) this.clock.beginnings.add(port.number);
-  }
+  };
 }

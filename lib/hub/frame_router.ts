@@ -53,7 +53,7 @@ export class FrameRouter {
     const { status, data } = this.#judgeAndRun({ type: "command", opcode, tag, arguments: bytes });
     const frame = encodeFrame({ type: "reply", opcode, tag, status, data });
     this.#hub.commands++;
-    this.#hub.reply(port, { frame, command: packet });
+    this.#hub.senders.reply(port, { frame, command: packet });
   }
 
   /** Every check comes before any effect, so that a refused command changes nothing. */

@@ -3,7 +3,7 @@ import { Clock, SECOND_PS } from "./clock.ts";
 import { Memory } from "./memory.ts";
 import { combineObservers, DROP_CAUSES, type DropCause, type HubObserver } from "./observer.ts";
 import type { Packet, PacketStore } from "./packet.ts";
-import { Port, type Reply } from "./port.ts";
+import { Port } from "./port.ts";
 import { Senders } from "./senders.ts";
 import type { HubSettings, Policy } from "./settings.ts";
 
@@ -33,8 +33,6 @@ export class Hub {
   failedAllocations = 0;
   /** The number of the packet that last asked for pool memory. */
   latestPacket = 0;
-  /** When a packet was last offered to a port. */
-  lastForwardPs = 0;
   readonly dropped = Object.fromEntries(DROP_CAUSES.map((cause) => [cause, 0])) as Record<
     DropCause,
     number
@@ -88,7 +86,7 @@ export class Hub {
   /** A packet's last byte: hands it to its port, or to all for `FLOOD`. */
   forward(packet: Packet, destination: number): void {
     this.observer?.completed?.(packet);
-    packet.completedPs = this.lastForwardPs = this.clock.nowPs;
+    packet.completedPs = this.clock.noteForward();
     if (destination === FLOOD) this.flood(packet);
     else this.offer(this.ports[destination], packet);
   }
@@ -111,11 +109,6 @@ export class Hub {
     this.observer?.poolChanged?.();
   }
 
-  reply(port: Port, reply: Reply): void {
-    port.replies.add(reply);
-    if (port.isIdle) this.senders.wake(port);
-  }
-
   /** Drops the port's waiting packets, and tells how many there were. */
   flush(port: Port): number {
     const count = port.waiting.length;
@@ -127,7 +120,6 @@ export class Hub {
     const shiftPs = seconds * SECOND_PS;
     this.clock.moveOrigin(seconds);
     this.senders.moveOrigin(shiftPs);
-    this.lastForwardPs -= shiftPs;
     // A flooded packet waits in several queues, but must be shifted once.
     const waiting = new Set<Packet>();
     for (const port of this.ports) {
@@ -177,8 +169,7 @@ export class Hub {
     this.drop(port, cause, number);
     if (cause === "noBuffer") {
       this.memory.congested = true;
-      port.owesCongestion = true;
-      if (port.isIdle) this.senders.wake(port);
+      this.senders.signalCongestion(port);
     }
     return false;
   }

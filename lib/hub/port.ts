@@ -32,6 +32,8 @@ export class Port {
   /** From a refusal until its congestion message has been sent. */
   owesCongestion = false;
   readonly replies: Deque<Reply> = new Deque();
+  /** The replies, and 1 if it owes a congestion message. One number is quicker to ask. */
+  owedMessages = 0;
   readonly waiting: Deque<Packet> = new Deque();
   /** The cost of the waiting packets and of the one being sent. */
   queueBytes = 0;

@@ -2,7 +2,7 @@ import type { Clock } from "./clock.ts";
 import { encodeFrame, MESSAGE_BYTES } from "./frame.ts";
 import type { Hub } from "./hub.ts";
 import type { Packet } from "./packet.ts";
-import type { Port } from "./port.ts";
+import type { Port, Reply } from "./port.ts";
 import { Waits } from "./waits.ts";
 
 /**
@@ -34,6 +34,18 @@ export class Senders {
     this.clock.transmissionEnds.add(port.number, this.endsPs[port.number]);
   };
 
+  reply(port: Port, reply: Reply): void {
+    port.replies.add(reply);
+    this.owe(port);
+  }
+
+  /** A port owes at most one. */
+  signalCongestion(port: Port): void {
+    if (port.owesCongestion) return;
+    port.owesCongestion = true;
+    this.owe(port);
+  }
+
   /** Ends every transmission whose time has come. */
   catchUp(): void {
     const { nowPs, transmissionEnds } = this.clock;
@@ -62,6 +74,11 @@ export class Senders {
     for (const port of this.hub.ports) this.endsPs[port.number] -= shiftPs;
   }
 
+  private owe(port: Port): void {
+    port.owedMessages++;
+    if (port.isIdle) this.wake(port);
+  }
+
   private endMessage(port: Port): void {
     if (port.message === "reply") this.hub.release(port.replies.takeOldest().command);
     else {
@@ -69,13 +86,14 @@ export class Senders {
       port.owesCongestion = false;
       port.backoffEndPs = this.endsPs[port.number] + this.backoffPs;
     }
+    port.owedMessages--;
     port.message = null;
   }
 
   /** Gives false if the port has nothing to send. */
   private sendNext(port: Port): boolean {
     port.leaving = null;
-    if (port.owesCongestion || port.replies.length > 0) this.sendMessage(port);
+    if (port.owedMessages > 0) this.sendMessage(port);
     else if (port.waiting.length > 0) this.sendPacket(port, port.waiting.takeOldest());
     else return false;
     return true;

@@ -26,8 +26,8 @@ export function neededPoolBytes(hub: Hub, policy: Policy): number {
 }
 
 /** What each port was offered, as a share of what it could send until the last offer of all. */
-export function portLoads({ clock, ports, lastForwardPs }: Hub): number[] {
-  const spanPs = clock.originSeconds * SECOND_PS + lastForwardPs || Infinity;
+export function portLoads({ clock, ports }: Hub): number[] {
+  const spanPs = clock.originSeconds * SECOND_PS + clock.lastForwardPs || Infinity;
   return ports.map((port) => port.offeredBytes * port.byteTimePs / spanPs);
 }
 

@@ -66,19 +66,24 @@ export class Pacer {
   }
 
   private followTimestamps({ count, seconds, nanoseconds, dueSeconds, duePs }: ArrivalBatch): void {
-    let { highestSeconds, highestNanoseconds } = this;
+    const wholeUnitPs = this.denominator === 1 ? this.numerator : Infinity;
+    let { highestSeconds, highestNanoseconds, duePs: latestPs } = this;
     for (let index = 0; index < count; index++) {
       const stepSeconds = seconds[index] - highestSeconds;
       const stepNs = nanoseconds[index] - highestNanoseconds;
+      const units = stepSeconds * SECOND_NS + stepNs;
       // A timestamp below an earlier one, or none, counts as the highest so far.
-      if (stepSeconds * SECOND_NS + stepNs >= 0) {
+      if (units >= 0) {
         highestSeconds = seconds[index];
         highestNanoseconds = nanoseconds[index];
-        this.advance(stepSeconds, stepNs);
+        // Most steps are whole picoseconds, and stay within the second.
+        if (latestPs + units * wholeUnitPs < SECOND_PS) latestPs += units * wholeUnitPs;
+        else latestPs = this.advanceFrom(latestPs, stepSeconds, stepNs);
       }
       dueSeconds[index] = this.dueSeconds;
-      duePs[index] = this.duePs;
+      duePs[index] = latestPs;
     }
+    this.duePs = latestPs;
     this.highestSeconds = highestSeconds;
     this.highestNanoseconds = highestNanoseconds;
   }
@@ -120,6 +125,12 @@ export class Pacer {
     this.remainder = scaled - stepPs * this.denominator;
     this.duePs += stepPs;
     if (this.duePs >= SECOND_PS) this.carrySeconds();
+  }
+
+  private advanceFrom(duePs: number, billions: number, units: number): number {
+    this.duePs = duePs;
+    this.advance(billions, units);
+    return this.duePs;
   }
 
   private carrySeconds(): void {

@@ -33,6 +33,7 @@ const IPV6 = { source: 8, destination: 24, lengthBytes: 16 } as const;
 export class PortMap {
   declare private readonly portCount: number;
   declare private readonly byMac: boolean;
+  declare private readonly hasHosts: boolean;
   private readonly table = new AddressTable();
   private readonly recentMacs = new RecentMacs();
   private nextPort = 0;
@@ -42,6 +43,7 @@ export class PortMap {
   constructor(portCount: number, { map = "mac", hosts = [] }: PortMapOptions) {
     this.portCount = portCount;
     this.byMac = map === "mac";
+    this.hasHosts = hosts.length > 0;
     for (const host of hosts) this.pin(host);
   }
 
@@ -105,18 +107,23 @@ export class PortMap {
   }
 
   private portOfMac(view: DataView, at: number): number {
-    const port = this.recentMacs.find(view.getInt32(at), view.getUint16(at + 4));
-    return port === UNKNOWN ? this.lookUpMac(view, at) : port;
+    const front = view.getInt32(at);
+    const back = view.getUint16(at + 4);
+    const port = this.hasHosts ? UNKNOWN : this.builtInPort(front, back);
+    return port !== UNKNOWN ? port : this.portOfOtherMac(view, at, front, back);
+  }
+
+  private portOfOtherMac(view: DataView, at: number, front: number, back: number): number {
+    const recent = this.recentMacs.find(front, back);
+    if (recent !== UNKNOWN) return recent;
+    const port = this.portOf(view, at, MAC_BYTES, this.builtInPort(front, back));
+    this.recentMacs.remember(front, back, port);
+    return port;
   }
 
   /** 02:00:00:00:00:NN is on port NN, where there is one, unless the user pins it elsewhere. */
-  private lookUpMac(view: DataView, at: number): number {
-    const front = view.getInt32(at);
-    const back = view.getUint16(at + 4);
-    const builtIn = front === 0x02000000 && back < this.portCount ? back : UNKNOWN;
-    const port = this.portOf(view, at, MAC_BYTES, builtIn);
-    this.recentMacs.remember(front, back, port);
-    return port;
+  private builtInPort(front: number, back: number): number {
+    return front === 0x02000000 && back < this.portCount ? back : UNKNOWN;
   }
 
   private portOf(view: DataView, at: number, lengthBytes: number, builtIn: number): number {
