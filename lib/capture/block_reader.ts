@@ -5,6 +5,12 @@ import { type ByteSource, viewOf } from "./bytes.ts";
 import type { Capture, CaptureFacts } from "./capture.ts";
 import { BLOCK_BYTES, PacketRecord, RECORD_BYTES_MAX } from "./packet.ts";
 
+/**
+ * The window slides by whole cache lines, so that it stays aligned as the file is. A read that lands
+ * a few bytes past its source's alignment takes five times as long on some processors.
+ */
+const LINE_BYTES = 64;
+
 /** What the pcap and pcapng readers share: a window that slides over the file's bytes. */
 export abstract class BlockReader implements Capture {
   readonly window: Uint8Array;
@@ -38,11 +44,12 @@ export abstract class BlockReader implements Capture {
 
   async fill(): Promise<boolean> {
     if (this.#hasEnded) return false;
-    if (this.position > 0) {
-      this.window.copyWithin(0, this.position, this.end);
-      this.#windowOffset += this.position;
-      this.end -= this.position;
-      this.position = 0;
+    const shift = this.position - this.position % LINE_BYTES;
+    if (shift > 0) {
+      this.window.copyWithin(this.position - shift, this.position, this.end);
+      this.#windowOffset += shift;
+      this.end -= shift;
+      this.position -= shift;
     }
     const room = this.window.subarray(this.end, this.end + BLOCK_BYTES);
     if (room.length === 0) throw this.damage("it does not fit in the reader's window");
