@@ -54,7 +54,8 @@ export class Packet {
   holders = 1;
   /** How many of its copies have begun to leave. */
   departures = 0;
-  completedPs = 0;
+  /** It starts as a double, or V8 would rebuild every object once the first holds one. */
+  completedPs = NaN;
 }
 
 /** `Packet` objects to be used again, so that no packet leaves garbage. */
