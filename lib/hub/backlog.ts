@@ -5,8 +5,10 @@ import type { Port } from "./port.ts";
 /** The most that a replay lets wait. Each record counts its bytes and `RECORD_BYTES`. */
 export const BACKLOG_BYTES_MAX = 64 * 1024 * 1024;
 
-/** About what a `Packet` object takes. */
+/** What a record counts for its `Packet` object. */
 const RECORD_BYTES = 128;
+/** How many times its bytes a record may take by using a spare array. */
+const SPARE_SLACK = 1.25;
 
 /**
  * The records that are due but wait for their device, in order for each port. A record's bytes
@@ -19,6 +21,8 @@ export class Backlog {
   declare private readonly ports: readonly Port[];
   declare private readonly arena: Uint8Array;
   declare private readonly held: HeldBytes;
+  /** The array that a record last had to itself. Runtimes are slow to free large ones. */
+  private spareBytes: Uint8Array | null = null;
 
   /** `room` is the part of `arena` that may hold waiting bytes. Any size will do. */
   constructor(ports: readonly Port[], arena: Uint8Array, room: Uint8Array) {
@@ -57,14 +61,24 @@ export class Backlog {
   private copy(port: Port, due: Packet): void {
     const { start, keptBytes } = due;
     const place = this.held.reserve(port.number, keptBytes);
-    if (place < 0) due.ownBytes = this.arena.slice(start, start + keptBytes);
+    if (place < 0) due.ownBytes = this.copyOutside(start, keptBytes);
     else this.arena.copyWithin(place, start, start + keptBytes);
     due.start = Math.max(place, 0);
     port.newestKept = due;
   }
 
+  private copyOutside(start: number, count: number): Uint8Array {
+    const spare = this.spareBytes;
+    const fits = spare !== null && spare.length >= count && spare.length <= count * SPARE_SLACK;
+    const bytes = fits ? spare : new Uint8Array(count);
+    this.spareBytes = null;
+    bytes.set(this.arena.subarray(start, start + count));
+    return bytes;
+  }
+
   private dropCopy(port: Port, due: Packet): void {
     if (due.ownBytes === null) this.held.release(due.start);
+    else this.spareBytes = due.ownBytes;
     due.ownBytes = null;
     if (due === port.newestKept) port.newestKept = null;
   }
