@@ -127,6 +127,7 @@ export class Playlist {
     const copy = new ScratchFile();
     this.#copies.set(part, copy);
     return {
+      breathe,
       read: async (into) => {
         const count = await input.read(into);
         copy.append(into.subarray(0, count));

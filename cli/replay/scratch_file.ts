@@ -1,6 +1,7 @@
 import { InputError } from "../../lib/base/errors.ts";
 import type { ByteSource } from "../../lib/capture/bytes.ts";
 import { node } from "../io/builtins.ts";
+import { breathe } from "../io/interrupt.ts";
 import { errorCode, writeAll } from "../io/terminal.ts";
 
 /** A temporary file that loses its name at once, so that nothing is left however the process ends. */
@@ -31,6 +32,7 @@ export class ScratchFile {
   source(): ByteSource {
     let position = 0;
     return {
+      breathe,
       read: (into) => {
         const count = this.readAt(position, into);
         position += count;

@@ -4,6 +4,8 @@ export interface ByteSource {
   read(into: Uint8Array): number | Promise<number>;
   /** Whether the bytes ended before their container said that they would. */
   readonly truncated?: boolean;
+  /** Unpacking awaits this now and then, since it may work long without giving a byte. */
+  breathe?(): Promise<void> | undefined;
 }
 
 /** Where a writer's bytes go, in order. */
@@ -44,6 +46,7 @@ export async function peek(source: ByteSource, count: number): Promise<[Uint8Arr
   const hasEnded = start.length < count;
   return [start, {
     read: (into) => again.read(into) || (hasEnded ? 0 : source.read(into)),
+    breathe: () => source.breathe?.(),
     get truncated() {
       return source.truncated;
     },

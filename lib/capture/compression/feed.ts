@@ -60,6 +60,7 @@ export class Feed {
     this.#start = 0;
     this.#end = rest.length;
     while (this.#end < count && !this.#hasEnded) {
+      await this.#source.breathe?.();
       const room = this.#buffer.subarray(this.#end, count + READ_BYTES);
       const added = await this.#source.read(room);
       this.#end += added;

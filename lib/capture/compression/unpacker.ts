@@ -37,6 +37,10 @@ export class Unpacker implements ByteSource {
     return piece.length;
   }
 
+  breathe(): Promise<void> | undefined {
+    return this.#source.breathe?.();
+  }
+
   async #start(): Promise<AsyncGenerator<Uint8Array, boolean>> {
     if (this.format === "gzip") {
       gzipModule ??= await import("./gzip.ts");

@@ -156,3 +156,14 @@ test("two layers of compression are undone, and three are refused", async () => 
   assert.equal((await readPackets(twice)).packets.length, 1);
   await assert.rejects(readPackets(gzipSync(twice)), /compressed more than 2 times/);
 });
+
+test("a long row of empty frames lets its source breathe, also under a second layer", async () => {
+  const emptyFrame = Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0x20, 0, 1, 0, 0);
+  const frames = Buffer.alloc(30_000 * emptyFrame.length, emptyFrame);
+  for (const file of [frames, gzipSync(frames)]) {
+    let breaths = 0;
+    const source = { ...sourceOfBytes(file), breathe: () => void breaths++ };
+    await assert.rejects(openCapture(source, "f"), /it is empty/);
+    assert.ok(breaths >= 4, `${breaths} breaths`);
+  }
+});

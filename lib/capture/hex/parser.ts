@@ -11,6 +11,7 @@ import {
 } from "./headings.ts";
 
 export interface HexPacket {
+  /** Good until the parser takes its next line. */
   bytes: Uint8Array;
   time: Time | null;
   linkType: number;
@@ -31,6 +32,8 @@ export class HexParser {
   firstWords: { line: number; fault: BadHex } | null = null;
 
   #buffer = Buffer.alloc(2048);
+  /** Holds the packet before, since the line that completes one may open the next. */
+  #otherBuffer = Buffer.alloc(2048);
   /** How much of the open packet has come. */
   #length = 0;
   #time: Time | null = null;
@@ -167,7 +170,8 @@ export class HexParser {
   #close(): void {
     if (this.#isRepeating) throw new BadHex("the * before this has no offset after it");
     if (this.#length === 0) return;
-    const bytes = new Uint8Array(this.#buffer.subarray(0, this.#length));
+    const bytes = this.#buffer.subarray(0, this.#length);
+    [this.#buffer, this.#otherBuffer] = [this.#otherBuffer, this.#buffer];
     this.#finished = { bytes, time: this.#time, linkType: this.#linkType };
     this.#length = 0;
     this.#time = null;
