@@ -2,6 +2,7 @@
 // Node layer. All rarer work goes through `node:` modules on every runtime.
 import type { Stats } from "node:fs";
 import { node } from "./builtins.ts";
+import { writeDenoStdout } from "./deno_stdout.ts";
 
 export type Signal = "SIGHUP" | "SIGINT" | "SIGTERM" | "SIGXFSZ";
 
@@ -40,11 +41,14 @@ interface System {
 const denoSystem = (): System => ({
   runtime: "deno",
   words: () => Deno.args,
-  variable: (name) => Deno.env.get(name),
+  variable(name) {
+    const { state } = Deno.permissions.querySync({ name: "env", variable: name });
+    return state === "granted" ? Deno.env.get(name) : undefined;
+  },
   isTerminal: (descriptor) => [Deno.stdin, Deno.stdout, Deno.stderr][descriptor].isTerminal(),
   write(descriptor, bytes) {
-    const stream = [null, Deno.stdout, Deno.stderr][descriptor];
-    return stream ? stream.writeSync(bytes) : node.fs.writeSync(descriptor, bytes);
+    if (descriptor === 1) return writeDenoStdout(bytes);
+    return descriptor === 2 ? Deno.stderr.writeSync(bytes) : node.fs.writeSync(descriptor, bytes);
   },
   async read(descriptor, into) {
     return descriptor === 0 ? await Deno.stdin.read(into) ?? 0 : readByNode(descriptor, into);
