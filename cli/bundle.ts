@@ -7,10 +7,17 @@ export const MANIFEST = "manifest.json";
 
 /** What scripts/build_bundle.ts records of a bundle. */
 export interface Manifest {
-  /** The file to start from: one with Bun's bytecode, and one for the other runtimes. */
-  entries: { bun: string; others: string };
+  /** One with Bun's bytecode, and one for the other runtimes. */
+  builds: { bun: Build; others: Build };
   /** Each source as it was. A package lists none. */
   sources: Stamp[];
+}
+
+export interface Build {
+  /** The file to start from. */
+  entry: string;
+  /** The size of each of its files, by name. */
+  sizesBytes: Record<string, number>;
 }
 
 export interface Stamp {
@@ -35,11 +42,13 @@ export async function loadBundle(): Promise<typeof import("./start.ts") | undefi
 function freshEntry(): string | undefined {
   try {
     const manifest: Manifest = JSON.parse(system.readText(`${ROOT}/${BUNDLE_FOLDER}/${MANIFEST}`));
-    if (!manifest.sources.every(isUnchanged)) return undefined;
-    const entry = manifest.entries[system.runtime === "bun" ? "bun" : "others"];
+    const { entry, sizesBytes } = manifest.builds[system.runtime === "bun" ? "bun" : "others"];
+    const isWhole = ([name, sizeBytes]: [string, number]): boolean =>
+      system.stat(`${ROOT}/${BUNDLE_FOLDER}/${name}`).sizeBytes === sizeBytes;
+    if (!manifest.sources.every(isUnchanged) || !Object.entries(sizesBytes).every(isWhole)) return;
     return new URL(`../${BUNDLE_FOLDER}/${entry}`, import.meta.url).href;
   } catch {
-    // There is no bundle yet, or one of its sources has gone.
+    // There is no bundle yet, or one of its files or sources has gone.
     return undefined;
   }
 }

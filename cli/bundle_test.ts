@@ -5,6 +5,8 @@ import {
   cpSync,
   existsSync,
   readdirSync,
+  readFileSync,
+  rmSync,
   statSync,
   symlinkSync,
   writeFileSync,
@@ -65,16 +67,33 @@ test("the source runs on request, and where no bundle can be kept", () =>
     assert.equal(run(copy, ["--version"]).status, 0);
   }));
 
-test("the source runs in place of a bundle that is cut short", () =>
+test("a bundle that has lost a file, or part of one, is built again", () =>
   inCopy((copy) => {
     const expected = run(copy, ["run", "-e", SCRIPT]);
     const folder = join(copy, "build/bundle");
-    for (const rest of ["function (", ""]) {
-      for (const name of readdirSync(folder).filter((name) => name.endsWith("js"))) {
-        writeFileSync(join(folder, name), rest);
-      }
+    const paths = readdirSync(folder).filter((name) => /^(run|bun)-.*js$/.test(name))
+      .map((name) => join(folder, name));
+    for (const damage of [(path) => rmSync(path), (path) => writeFileSync(path, "function (")]) {
+      paths.forEach(damage);
       assert.deepEqual(run(copy, ["run", "-e", SCRIPT]), { ...expected, status: 0 });
+      assert.ok(paths.every((path) => statSync(path).size > 100));
     }
+  }));
+
+test("the bundle is what runs, and the source does if that cannot be loaded", () =>
+  inCopy((copy) => {
+    const expected = run(copy, ["--version"]);
+    const folder = join(copy, "build/bundle");
+    const { builds } = JSON.parse(readFileSync(join(folder, "manifest.json"), "utf8"));
+    const overwrite = (code) => {
+      for (const { entry, sizesBytes } of Object.values(builds)) {
+        writeFileSync(join(folder, entry), code.padEnd(sizesBytes[entry]));
+      }
+    };
+    overwrite('console.log("bundle");');
+    assert.equal(run(copy, ["--version"]).stdout, `bundle\n${expected.stdout}`);
+    overwrite("function (");
+    assert.deepEqual(run(copy, ["--version"]), expected);
   }));
 
 test("commands that all find the bundle stale at once all work", () =>

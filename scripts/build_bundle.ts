@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import process from "node:process";
-import { BUNDLE_FOLDER, MANIFEST, type Manifest, type Stamp } from "../cli/bundle.ts";
+import { type Build, BUNDLE_FOLDER, MANIFEST, type Manifest, type Stamp } from "../cli/bundle.ts";
 import { bundle, type Plugin } from "./bundler.ts";
 import { leanDependencies } from "./lean_dependencies.ts";
 
@@ -50,14 +50,16 @@ const sourceKeeper: Plugin = {
   },
 };
 
-/** Gives the name of the entry. */
-async function build(options: object): Promise<string> {
+async function build(options: object): Promise<Build> {
   const entrypoints = [isDist ? "dist/cli/start.js" : "cli/start.ts"];
   const outputs = await bundle({ entrypoints, ...options }, sourceKeeper, leanDependencies);
+  const sizesBytes: Build["sizesBytes"] = {};
   for (const output of outputs) {
-    publish(basename(output.path), new Uint8Array(await output.arrayBuffer()));
+    const contents = new Uint8Array(await output.arrayBuffer());
+    publish(basename(output.path), contents);
+    sizesBytes[basename(output.path)] = contents.length;
   }
-  return basename(outputs.find(({ kind }) => kind === "entry-point")!.path);
+  return { entry: basename(outputs.find(({ kind }) => kind === "entry-point")!.path), sizesBytes };
 }
 
 function publish(name: string, contents: Uint8Array | string): void {
@@ -82,7 +84,7 @@ function removeOldFiles(): void {
 mkdirSync(folder, { recursive: true });
 removeOldFiles();
 TOOLS.forEach(noteSource);
-const entries = {
+const builds = {
   // Bun has bytecode only for one CommonJS file.
   bun: await build({ target: "bun", format: "cjs", bytecode: true, naming: "bun-[hash].cjs" }),
   others: await build({
@@ -92,5 +94,5 @@ const entries = {
   }),
 };
 publish("LICENSES.txt", BUNDLED_PACKAGES.map(licenceOf).join("\n"));
-const manifest: Manifest = { entries, sources: isDist ? [] : [...stamps.values()] };
+const manifest: Manifest = { builds, sources: isDist ? [] : [...stamps.values()] };
 publish(MANIFEST, JSON.stringify(manifest));

@@ -7,6 +7,7 @@ const ON_FIRST_USE = `new Proxy({}, {
   get: (_, name) => globalThis.process.getBuiltinModule($1)[name],
 })`;
 
+const BASE_CLASS = "require('node:events').EventEmitter";
 /** All that commander asks of its base class. */
 const EMITTER = `class {
   #listeners = new Map();
@@ -31,9 +32,10 @@ export const leanDependencies: Plugin = {
       ));
     edit(
       /commander.lib.command\.js$/,
-      (code) =>
-        code.replace("require('node:events').EventEmitter", EMITTER)
-          .replace(/require\(('node:\w+')\)/g, ON_FIRST_USE),
+      (code) => {
+        if (!code.includes(BASE_CLASS)) throw new Error(`Cannot find ${BASE_CLASS} in commander`);
+        return code.replace(BASE_CLASS, EMITTER).replace(/require\(('node:\w+')\)/g, ON_FIRST_USE);
+      },
     );
     // It looks at `process` only to guess whether colours are wanted, and pktbuf tells it.
     edit(/picocolors\.js$/, (code) => `const process = {};\n${code}`);
