@@ -8,13 +8,21 @@ const RESIDENT_BYTES_MIN = 136 * 2 ** 20;
 /** A collection takes time by the size of what lives, so the next one waits for this much growth. */
 const GROWTH = 1.1;
 
+/** Memory that dead byte arrays once took stays with the process, so few may gather in a large one. */
+const ARRAY_BYTES_MAX = 16 * 2 ** 20;
+
 let thresholdBytes = RESIDENT_BYTES_MIN;
+let liveArrayBytes = 0;
 let v8Collect: (() => void) | undefined;
 
 export function collectIfLarge(): void {
-  if (residentBytes() < thresholdBytes) return;
+  const { rss, external } = memoryUsage();
+  const hasDeadArrays = rss >= RESIDENT_BYTES_MIN && external - liveArrayBytes > ARRAY_BYTES_MAX;
+  if (rss < thresholdBytes && !hasDeadArrays) return;
   collectGarbage();
-  thresholdBytes = Math.max(RESIDENT_BYTES_MIN, residentBytes() * GROWTH);
+  const after = memoryUsage();
+  thresholdBytes = Math.max(RESIDENT_BYTES_MIN, after.rss * GROWTH);
+  liveArrayBytes = after.external;
 }
 
 export function collectGarbage(): void {
@@ -22,8 +30,10 @@ export function collectGarbage(): void {
   (v8Collect ??= exposeV8Collect())();
 }
 
-function residentBytes(): number {
-  return system.runtime === "deno" ? Deno.memoryUsage().rss : node.process.memoryUsage.rss();
+/** Only Deno is slow to free byte arrays, and quick to count them. */
+function memoryUsage(): { rss: number; external: number } {
+  if (system.runtime === "deno") return Deno.memoryUsage();
+  return { rss: node.process.memoryUsage.rss(), external: 0 };
 }
 
 /** The flag comes too late for this context, but a new one gets the function. */
