@@ -78,9 +78,9 @@ export class PcapngReader extends BlockReader {
       const bodyEnd = position + length - TRAILER_BYTES;
       if (this.uint32(bodyEnd) !== length) throw this.#badTrailer(length, this.uint32(bodyEnd));
 
-      const isPacket = this.#readBlock(type, bodyEnd);
+      const wasPacket = this.#readBlock(type, bodyEnd);
       this.position = position + length;
-      if (isPacket) {
+      if (wasPacket) {
         this.packetCount++;
         return true;
       }

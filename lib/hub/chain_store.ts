@@ -48,9 +48,9 @@ export class ChainStore implements PacketStore {
     return packet.chain !== null;
   }
 
-  readonly reuse = (packet: Packet, roomBytes: number): boolean => {
+  readonly receiveQuickly = (packet: Packet, belowPeakBytes: number): boolean => {
     const shelf = packet.ownBytes === null ? this.shelfFor(packet.lengthBytes) : null;
-    if (shelf === null || shelf.count === 0 || shelf.costBytes > roomBytes) return false;
+    if (shelf === null || shelf.count === 0 || shelf.costBytes > belowPeakBytes) return false;
     const chain = this.packetZone.take(shelf);
     refit(this.kernel.profile, chain, packet.lengthBytes);
     this.kernel.arena.move(chain.data, packet.start, packet.keptBytes);

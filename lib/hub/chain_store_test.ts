@@ -34,7 +34,11 @@ for (const profile of ["freebsd", "netbsd"]) {
       const [fresh, freshStore] = [packetOf(lengthBytes), storeOf(profile)];
       freshStore.receive(fresh);
       const again = packetOf(lengthBytes);
-      assert.equal(store.reuse(again, Infinity), fresh.chain.next === null, `${lengthBytes} bytes`);
+      assert.equal(
+        store.receiveQuickly(again, Infinity),
+        fresh.chain.next === null,
+        `${lengthBytes} bytes`,
+      );
       if (again.chain === null) continue;
       assert.deepEqual(layoutOf(store, again), layoutOf(freshStore, fresh));
       assert.equal(again.costBytes, store.costOf(lengthBytes));

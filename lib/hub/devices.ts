@@ -132,14 +132,17 @@ export abstract class Devices {
       } else {
         if (nextPs > limitPs) return;
         clock.nowPs = nextPs;
-        if (endPs <= completionPs) hub.senders.endEarliest(false);
+        if (endPs <= completionPs) hub.senders.endEarliest("one");
         else this.runCompletion(ports[completions.takeEarliest()]);
       }
       observer?.eventEnded?.();
     }
   };
 
-  /** As `run`, but transmissions end only when the hub lets its senders catch up. */
+  /**
+   * As `run`, but transmissions end only when the hub lets its senders catch up. It is a loop of its
+   * own so that the runtimes compile nearly all packets' way without the other's tests.
+   */
   private readonly runAheadOfSenders = (limitPs: number): void => {
     const { clock, hub: { ports } } = this;
     const { completions, beginnings } = clock;

@@ -31,8 +31,8 @@ export class Hub {
   commands = 0;
   /** Those that were made to fail. */
   failedAllocations = 0;
-  /** The number of the packet that last asked for pool memory. */
-  latestPacket = 0;
+  /** When the pool reaches a peak, the number of the packet that brings it. */
+  peakPacket = 0;
   readonly dropped = Object.fromEntries(DROP_CAUSES.map((cause) => [cause, 0])) as Record<
     DropCause,
     number
@@ -77,7 +77,6 @@ export class Hub {
 
   /** A packet's first byte: takes its whole cost from the pool, or drops it and gives false. */
   admit(packet: Packet): boolean {
-    this.latestPacket = packet.number;
     if (!this.memory.storeRoutinely(packet) && !this.admitWithCare(packet)) return false;
     this.observer?.poolChanged?.();
     return true;
@@ -134,6 +133,7 @@ export class Hub {
     packet.costBytes = this.memory.store.costOf(packet.lengthBytes);
     const cause = this.makeRoom(packet.costBytes);
     if (cause !== null) return this.refuse(packet, cause);
+    this.peakPacket = packet.number;
     if (this.memory.storeFitting(packet)) return true;
     // An allocation that was made to fail says nothing about congestion.
     this.failedAllocations++;

@@ -27,7 +27,9 @@ export class Memory {
 
   /** Stores the packet and sets its cost, if that brings no peak and a freed chain lies ready. */
   storeRoutinely(packet: Packet): boolean {
-    if (this.congested || !this.store.reuse(packet, this.peakBytes - this.usedBytes)) return false;
+    if (this.congested || !this.store.receiveQuickly(packet, this.peakBytes - this.usedBytes)) {
+      return false;
+    }
     this.usedBytes += packet.costBytes;
     return true;
   }

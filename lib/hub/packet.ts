@@ -7,11 +7,8 @@ export interface PacketStore {
   costOf(lengthBytes: number): number;
   /** Gives the packet a chain that begins with its kept bytes, unless an allocation fails. */
   receive(packet: Packet): boolean;
-  /**
-   * As `receive`, if a freed chain will do as it is and costs at most `roomBytes`, which must end
-   * at the peak so far. It also sets the packet's cost.
-   */
-  reuse(packet: Packet, roomBytes: number): boolean;
+  /** As `receive`, and sets the cost, but only if that is quick and takes at most `belowPeakBytes`. */
+  receiveQuickly(packet: Packet, belowPeakBytes: number): boolean;
   /** Counts a packet that the hub found no memory for. */
   deny(lengthBytes: number): void;
   /** Writes behind the kept bytes. */

@@ -14,7 +14,7 @@ export class PacketDevices extends Devices {
 
   protected offer(packet: Packet, isInTurn: boolean): void {
     const port = this.hub.ports[packet.source];
-    if (!isInTurn || port.receiving || !this.isAtRest()) this.enqueue(port, packet);
+    if (!isInTurn || port.receiving || !this.mayBeginAtOnce()) this.enqueue(port, packet);
     else if (!this.receive(port, packet)) this.hub.memory.spares.give(packet);
   }
 
@@ -28,8 +28,11 @@ export class PacketDevices extends Devices {
     if (arriving !== null) this.hub.forward(arriving, arriving.destination);
   }
 
-  /** Whether the clock stands at the latest record's time, with no event left that would go first. */
-  private isAtRest(): boolean {
+  /**
+   * No event may be left that would go first, and the clock must not have run past the record's
+   * time. Where senders may lag, there is also no back-off to heed and no observer to tell.
+   */
+  private mayBeginAtOnce(): boolean {
     const { beginnings, completions, nowPs } = this.clock;
     return this.sendersMayLag && this.firstHeldBack === 0 && beginnings.isEmpty &&
       completions.earliestPs > nowPs;

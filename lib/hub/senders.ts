@@ -49,11 +49,11 @@ export class Senders {
   /** Ends every transmission whose time has come. */
   catchUp(): void {
     const { nowPs, transmissionEnds } = this.clock;
-    while (transmissionEnds.earliestPs <= nowPs) this.endEarliest(true);
+    while (transmissionEnds.earliestPs <= nowPs) this.endEarliest("allDue");
   }
 
-  /** Ends the earliest transmission, and `withLater`, all of its port's whose time has come. */
-  readonly endEarliest = (withLater: boolean): void => {
+  /** Takes the port whose transmission ends first, and ends that one or all of its that are due. */
+  readonly endEarliest = (extent: "one" | "allDue"): void => {
     const { hub, clock: { nowPs, transmissionEnds } } = this;
     const port = hub.ports[transmissionEnds.takeEarliest()];
     do {
@@ -66,7 +66,7 @@ export class Senders {
         hub.release(packet);
       }
       if (!this.sendNext(port)) return;
-    } while (withLater && this.endsPs[port.number] <= nowPs);
+    } while (extent === "allDue" && this.endsPs[port.number] <= nowPs);
     transmissionEnds.add(port.number, this.endsPs[port.number]);
   };
 

@@ -67,7 +67,7 @@ export class Arena {
 
   /** Copies between any arrays, of which views may overlap. Within the arena it makes no view. */
   copy(target: Uint8Array, to: number, source: Uint8Array, from: number, count: number): void {
-    if (this.isFront(source) && this.isFront(target)) {
+    if (this.isFront(source) && this.isFront(target) && Math.abs(to - from) >= count) {
       this.move(to, from, count);
     } else if (count === source.length) {
       target.set(source, to);

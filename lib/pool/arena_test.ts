@@ -28,3 +28,13 @@ test("the runtime takes the module that copies, and a memory that it refuses is 
   assert.equal(memoryWithMove(1).buffer.byteLength, 65_536);
   assert.equal(memoryWithMove(2 ** 40), null);
 });
+
+test("a copy within the arena may overlap, either way", () => {
+  const arena = new Arena(256, 0, false);
+  for (const [to, from, count] of [[0, 4, 12], [0, 4, 20], [4, 0, 20], [30, 0, 90]]) {
+    arena.bytes.set(Uint8Array.from({ length: 256 }, (_, at) => at));
+    const expected = arena.bytes.slice().copyWithin(to, from, from + count);
+    arena.copy(arena.scratch, to, arena.scratch, from, count);
+    assert.deepEqual(arena.bytes, expected);
+  }
+});

@@ -7,6 +7,8 @@ import { ArrivalBatch, type ArrivalSink } from "../hub/arrival_batch.ts";
 import { type Pace, Pacer } from "./pace.ts";
 import { ADDRESSES_MAX, PortMap, type PortMapOptions } from "./port_map.ts";
 
+const TOO_MANY_ADDRESSES = `the hub learns at most ${formatCount(ADDRESSES_MAX)} addresses`;
+
 /** Where an input's records go. */
 export interface Player {
   arrivals: Arrivals;
@@ -137,37 +139,35 @@ export class Arrivals {
       this.isFrames = batch.linkTypes[0] === LINK_HUB_FRAMES;
       this.fcsBytes = batch.firstFcsBytes;
     }
-    this.count(batch);
+    const alikeCount = this.count(batch);
     this.pacer.pace(batch);
-    if (this.isFrames) this.locateFrameBytes(batch);
+    if (this.isFrames) this.locateFrameBytes(batch, alikeCount);
     else {
       const located = this.portMap.locate(batch, window, view);
-      if (located < batch.count) {
-        throw this.refusal(
-          located,
-          `the hub learns at most ${formatCount(ADDRESSES_MAX)} addresses`,
-        );
-      }
+      if (located < alikeCount) throw this.refusal(located, TOO_MANY_ADDRESSES);
     }
+    if (alikeCount < batch.count) throw this.mixedLinks(alikeCount);
     sink.add(batch, window);
   }
 
-  private count({ count, capturedBytes, wireBytes, linkTypes }: ArrivalBatch): void {
+  /** Tells how many records come before the first that mixes hub frames with other link types. */
+  private count({ count, capturedBytes, wireBytes, linkTypes }: ArrivalBatch): number {
     const { figures, isFrames } = this;
     let capturedSum = 0;
     let wireSum = 0;
     for (let index = 0; index < count; index++) {
       capturedSum += capturedBytes[index];
       wireSum += wireBytes[index];
-      if ((linkTypes[index] === LINK_HUB_FRAMES) !== isFrames) throw this.mixedLinks(index);
+      if ((linkTypes[index] === LINK_HUB_FRAMES) !== isFrames) return index;
     }
     figures.packets += count;
     figures.capturedBytes += capturedSum;
     figures.wireBytes += wireSum;
+    return count;
   }
 
-  private locateFrameBytes(batch: ArrivalBatch): void {
-    for (let index = 0; index < batch.count; index++) {
+  private locateFrameBytes(batch: ArrivalBatch, count: number): void {
+    for (let index = 0; index < count; index++) {
       const port = batch.interfaceIds[index];
       if (port >= this.portCount) {
         const ports = `the hub has ports 0 to ${this.portCount - 1}`;

@@ -26,9 +26,9 @@ export class CostStore implements PacketStore {
     return true;
   }
 
-  reuse(packet: Packet, roomBytes: number): boolean {
+  receiveQuickly(packet: Packet, belowPeakBytes: number): boolean {
     packet.costBytes = this.costOf(packet.lengthBytes);
-    return packet.costBytes <= roomBytes && this.receive(packet);
+    return packet.costBytes <= belowPeakBytes && this.receive(packet);
   }
 
   /** There are no zones to count it in. */

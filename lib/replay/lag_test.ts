@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { BROADCAST, captureOf } from "../../testing/packets.ts";
+import { BROADCAST, captureOf, frameBetween } from "../../testing/packets.ts";
 import { Random } from "../base/random.ts";
+import { writePackets } from "../capture/packets.ts";
 import { POLICIES } from "../hub/settings.ts";
 import { replay } from "./library.ts";
 
@@ -43,4 +44,18 @@ test("senders that lag give the same report as those that take each event in its
     for (const zone of report.pool.zones) assert.equal(zone.cached, zone.peak, `seed ${seed}`);
   }
   assert.deepEqual([...causes].sort(), ["noBuffer", "pushedOut", "queueFull", "tooBig"]);
+});
+
+test("packets that reading has held back begin by port, not by when they were due", async () => {
+  const packet = (atNs, from, lengthBytes) => ({
+    bytes: frameBetween(from, from, lengthBytes),
+    timestampNs: BigInt(atNs),
+  });
+  // The pool drops each of the hog's, and has room for only one of the next two.
+  const hog = Array(66).fill(packet(0, 0, 2 ** 20));
+  const late = [packet(1, 3, 1000), packet(2, 2, 1000), packet(3, 4, 20), packet(4, 4, 20)];
+  const capture = writePackets("pcap", [...hog, ...late]);
+  const { warnings, ports } = await replay(capture, { poolBytes: 3000, policy: "shared" });
+  assert.match(warnings.join(), /waited for devices/);
+  assert.deepEqual([ports[2].sent, ports[3].sent], [1, 0]);
 });

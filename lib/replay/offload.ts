@@ -23,6 +23,8 @@ const COPY_PIECE_BYTES = 2048;
  * copies outside the budget, so that no hub figure changes and a flooded packet stays as it came.
  */
 export class Offload implements HubObserver {
+  /** The number of the packet that is being cut, if one is. */
+  cutting: number | null = null;
   readonly #bsd: Bsd;
   readonly #options: OffloadOptions;
   readonly #sums: ChecksumOffload;
@@ -37,11 +39,12 @@ export class Offload implements HubObserver {
     return this.#sums.counts;
   }
 
-  completed({ chain, linkType, keptBytes, lengthBytes }: Packet): void {
+  completed(packet: Packet): void {
+    const { chain, linkType, keptBytes, lengthBytes } = packet;
     const bsd = this.#bsd;
     const { checksums, fragmentBytes } = this.#options;
     const stored = chain!.handle as Mbuf;
-    const m = fragmentBytes === undefined ? stored : bsd.cut(stored, fragmentBytes, keptBytes);
+    const m = fragmentBytes === undefined ? stored : this.#cut(packet, fragmentBytes);
     if (checksums) this.#sums.verify(m, linkType, keptBytes, lengthBytes);
     if (m === stored) return;
     bsd.setChecksum(stored, bsd.csum_flags(m), bsd.csum_data(m));
@@ -49,17 +52,21 @@ export class Offload implements HubObserver {
   }
 
   /** Copies the packet's kept bytes out, as they are to leave. */
-  read(
-    { chain, linkType, keptBytes, lengthBytes }: Packet,
-    into: Uint8Array,
-    start: number,
-  ): void {
+  read(packet: Packet, into: Uint8Array, start: number): void {
+    const { linkType, keptBytes, lengthBytes } = packet;
     const bsd = this.#bsd;
     const { fixChecksums, fragmentBytes } = this.#options;
-    const copy = bsd.cut(chain!.handle as Mbuf, fragmentBytes ?? COPY_PIECE_BYTES, keptBytes);
+    const copy = this.#cut(packet, fragmentBytes ?? COPY_PIECE_BYTES);
     // The copy is shared with nothing, so it is filled in place.
     if (fixChecksums) this.#sums.fill(copy, linkType, keptBytes, lengthBytes);
     bsd.copyOut(copy, 0, into, start, keptBytes);
     bsd.m_freem(copy);
+  }
+
+  #cut({ chain, number, keptBytes }: Packet, pieceBytes: number): Mbuf {
+    this.cutting = number;
+    const copy = this.#bsd.cut(chain!.handle as Mbuf, pieceBytes, keptBytes);
+    this.cutting = null;
+    return copy;
   }
 }

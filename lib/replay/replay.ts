@@ -66,7 +66,10 @@ export class Replay implements Player {
     const hub = this.hub = this.sink.hub;
     this.pool = store.pool;
     this.pool.faults.failShare(failRate, seed);
-    this.pool.clock = { timeNs: () => hub.clock.elapsedNs, packet: () => hub.latestPacket };
+    this.pool.clock = {
+      timeNs: () => hub.clock.elapsedNs,
+      packet: () => this.#offload?.cutting ?? hub.peakPacket,
+    };
 
     this.#losses = new Losses(hub.clock, settings.ports);
     this.#checker = options.check ? new Checker(hub) : null;

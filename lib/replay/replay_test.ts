@@ -219,3 +219,16 @@ test("each of more addresses than are remembered as recent keeps its port", asyn
   const { ports } = await replay(writePackets("pcap", packets), { ports: 3 });
   assert.deepEqual(ports.map(({ received }) => received), [2000, 2000, 2000]);
 });
+
+test("the peak of pieces names the packet that was being cut", async () => {
+  const plan = [one(0, 1000), { ...one(10, 900), from: 2 }, { ...one(20, 5000), from: 3 }];
+  const { pool } = await replay(captureOf(plan), { poolBytes: 5000, fragmentBytes: 100 });
+  assert.equal(pool.zones.find(({ name }) => name === "piece").peakPacket, 1);
+});
+
+test("of two faults in one batch, the earlier is the error", async () => {
+  const record = (linkType, interfaceId) => ({ bytes: new Uint8Array(64), linkType, interfaceId });
+  const capture = writePackets("pcapng", [record(147, 0), record(147, 2), record(1, 0)]);
+  await assert.rejects(replay(capture, { ports: 2 }), /packet 2 .* on interface 2/);
+  await assert.rejects(replay(capture, { ports: 8 }), /packet 3 .* cannot be mixed/);
+});

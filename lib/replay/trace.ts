@@ -32,8 +32,6 @@ function columnsOf(batch: ArrivalBatch): Column[] {
   return [dueSeconds, duePs, wireBytes, capturedBytes, destinations, ports];
 }
 
-/** Their widths together. */
-const RECORD_BYTES = 27;
 /** The count of records that begins each batch. */
 const COUNT_BYTES = 2;
 
@@ -58,13 +56,14 @@ export class Trace implements ArrivalSink {
     const { count, starts, capturedBytes } = batch;
     this.isFrames = batch.linkTypes[0] === LINK_HUB_FRAMES;
     const frameBytes = this.isFrames ? capturedBytes.subarray(0, count).reduce((a, b) => a + b) : 0;
-    const sizeBytes = count * RECORD_BYTES + frameBytes;
+    const columns = columnsOf(batch).map((column) => bytesOf(column, count));
+    const sizeBytes = columns.reduce((sum, { length }) => sum + length, frameBytes);
     if (this.#usedBytes + COUNT_BYTES + sizeBytes > this.#block.length) {
       this.#startBlock(COUNT_BYTES + sizeBytes);
     }
     viewOf(this.#block).setUint16(this.#usedBytes, count);
     this.#usedBytes += COUNT_BYTES;
-    for (const column of columnsOf(batch)) this.#append(bytesOf(column, count));
+    for (const column of columns) this.#append(column);
     for (let index = 0; this.isFrames && index < count; index++) {
       this.#append(window.subarray(starts[index], starts[index] + capturedBytes[index]));
     }
