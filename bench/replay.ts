@@ -2,7 +2,7 @@
 import { perRuntime, pktbufCommand, type Row, timeFigure, timeInTurns } from "./harness.ts";
 import { input } from "./inputs.ts";
 
-const ROUNDS = 7;
+const ROUNDS = 15;
 
 export function measure(folder: string): Row[] {
   const imix = input(folder, "imix.pcap");
