@@ -122,6 +122,7 @@ const CAPTURE_TRIALS: Omit<Trial, "command">[] = [
     input: () => records(100_000, (index) => record(frame(60), 60, 40_000 * index)),
   },
   { work: "hex lines of 4 MiB", input: () => lines(4, () => "ab ".repeat(1_398_000)) },
+  { work: "dump rows of 4 MiB", input: () => lines(4, () => `0000: ${"ab ".repeat(1_398_000)}`) },
   { work: "a longer hex line", input: () => "ab".repeat(10 * MiB), refusal: "at most 4 MiB" },
   {
     work: "a hex row repeated to 4 GiB",

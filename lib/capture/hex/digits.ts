@@ -17,35 +17,51 @@ const HEX = /^[0-9a-f]+$/i;
 const COLUMN_EXTRA = 3;
 /** No tool puts a text column after more bytes than this. */
 const COLUMN_MAX = 256;
-const GROUPS_JOINED = 1024;
 
-/** A line's digits so far. Adding to a string would keep an object alive for each of its groups. */
+const DIGITS = /[0-9a-f]+/iy;
+const SPACE = /\s+/y;
+const WORD = /\S+/y;
+const COMMENT_MARK = /#|\/\//y;
+
+/**
+ * The end of a sticky pattern's match at `start`, or `start` if it has none. `exec` would leave
+ * objects behind for each byte, which come to hundreds of megabytes in a long line.
+ */
+function skip(pattern: RegExp, line: string, start: number): number {
+  pattern.lastIndex = start;
+  return pattern.test(line) ? pattern.lastIndex : start;
+}
+
+/** A line's digits so far, kept as character codes so that a group needs no string. */
 class Digits {
   length = 0;
-  #joined = "";
-  readonly #groups: string[] = [];
+  readonly #codes: Buffer;
 
-  add(group: string): void {
-    this.length += group.length;
-    if (this.#groups.push(group) === GROUPS_JOINED) this.#joined += this.#groups.splice(0).join("");
+  /** No line gives more digits than it has characters. */
+  constructor(line: string) {
+    this.#codes = Buffer.allocUnsafe(line.length);
+  }
+
+  add(text: string, start: number, end: number): void {
+    for (let at = start; at < end; at++) this.#codes[this.length++] = text.charCodeAt(at);
   }
 
   get text(): string {
-    return this.#joined + this.#groups.join("");
+    return this.#codes.toString("latin1", 0, this.length);
   }
 }
 
 /** The digits of a dump's row from `start` on, without the text column that may follow them. */
 export function rowDigits(line: string, start: number): string {
-  const groups = /(\s*)(\S+)/y;
-  groups.lastIndex = start;
-  const digits = new Digits();
+  const digits = new Digits(line);
   let groupWidth = Infinity;
-  for (let match = groups.exec(line); match !== null; match = groups.exec(line)) {
-    const [, gap, group] = match;
-    const column = match.index + gap.length;
-    const isGroup = HEX.test(group) && group.length % 2 === 0 && group.length <= groupWidth;
-    const isApart = digits.length > 0 && gap !== " ";
+  for (let gap = start;;) {
+    const column = skip(SPACE, line, gap);
+    const end = skip(WORD, line, column);
+    const width = end - column;
+    if (width === 0) break;
+    const isGroup = skip(DIGITS, line, column) === end && width % 2 === 0 && width <= groupWidth;
+    const isApart = digits.length > 0 && (column > gap + 1 || line[gap] !== " ");
     if (
       line.length - column <= digits.length / 2 + COLUMN_EXTRA && digits.length <= 2 * COLUMN_MAX
     ) {
@@ -55,10 +71,11 @@ export function rowDigits(line: string, start: number): string {
       // Some tools show other characters than ASCII there.
       if (isApart && !isGroup && rest.replace(/\s/g, "").length >= digits.length / 2) break;
     }
-    if (digits.length > 0 && /^(#|\/\/)/.test(group) && isApart) break;
-    if (!isGroup) throw notHex(group, column);
-    if (digits.length === 0) groupWidth = group.length;
-    digits.add(group);
+    if (isApart && skip(COMMENT_MARK, line, column) > column) break;
+    if (!isGroup) throw notHex(line.slice(column, end), column);
+    if (digits.length === 0) groupWidth = width;
+    digits.add(line, column, end);
+    gap = end;
   }
   return digits.text;
 }
@@ -72,22 +89,25 @@ function isTextOf(text: string, digits: string): boolean {
 }
 
 /** What may stand between the bytes of bare hex, as in `aa:bb`, `0xaa, 0xbb` and `"\xaa\xbb"`. */
-const BARE_PART =
-  /\/\*.*?(?:\*\/|$)|(?:#|\/\/).*|(0x|\\x)?([0-9a-f]+)|(?<=[0-9a-f]{4})\.(?=[0-9a-f]{4}\b)|["'\s,:;[\]{}-]+|\\$/iy;
+const BARE_GAP =
+  /\/\*.*?(?:\*\/|$)|(?:#|\/\/).*|(?<=[0-9a-f]{4})\.(?=[0-9a-f]{4}\b)|["'\s,:;[\]{}-]+|\\$/iy;
+const PREFIX = /0x|\\x/iy;
 
 /** The digits of a line of bare hex, or what keeps it from being one. */
 export function bareDigits(line: string): string | BadHex {
-  const digits = new Digits();
-  for (let column = 0; column < line.length; column = BARE_PART.lastIndex) {
-    BARE_PART.lastIndex = column;
-    // Python prints bytes as b'…', and b is a digit.
-    if (column === 0 && /^b["']/.test(line)) BARE_PART.lastIndex++;
-    const match = BARE_PART.exec(line);
-    if (match === null) return notHexAt(line, column);
-    const [, prefix, group = ""] = match;
-    if (prefix && group.length === 1) digits.add("0");
-    else if (group.length % 2 === 1) return notHexAt(line, column);
-    digits.add(group);
+  const digits = new Digits(line);
+  // Python prints bytes as b'…', and b is a digit.
+  let end = /^b["']/.test(line) ? 1 : 0;
+  while (end < line.length) {
+    const column = end;
+    end = skip(BARE_GAP, line, column);
+    if (end > column) continue;
+    const start = skip(PREFIX, line, column);
+    end = skip(DIGITS, line, start);
+    const width = end - start;
+    if (start > column && width === 1) digits.add("0", 0, 1);
+    else if (width === 0 || width % 2 === 1) return notHexAt(line, column);
+    digits.add(line, start, end);
   }
   return digits.text;
 }
